@@ -1,0 +1,1 @@
+"""Private machinery shared by the models: compilation, noise, threads and input checks."""

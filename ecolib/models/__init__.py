@@ -1,0 +1,1 @@
+"""One file per model: its parameters, its update rule and its result."""

@@ -1,0 +1,1 @@
+"""Closed forms and approximations for each model, one module per chapter."""

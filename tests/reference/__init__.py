@@ -1,0 +1,1 @@
+"""Plain NumPy versions of the models, written from the equations without ``ecolib``."""
