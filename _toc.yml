@@ -1,0 +1,37 @@
+format: jb-book
+root: book/intro
+parts:
+  - caption: Getting started
+    numbered: 1
+    chapters:
+      - file: book/primer
+  - caption: Five papers
+    numbered: 1
+    chapters:
+      - file: book/mutualism
+      - file: book/competition
+      - file: book/dispersal
+      - file: book/masting
+      - file: book/predator_prey
+  - caption: Side by side
+    numbered: 1
+    chapters:
+      - file: book/synthesis
+  - caption: Terms and sources
+    chapters:
+      - file: book/glossary
+      - file: book/bibliography
+  - caption: Teaching
+    chapters:
+      - file: book/teaching/index
+      - file: book/teaching/classes
+      - file: book/teaching/project
+      - file: book/teaching/template
+  - caption: Reference
+    chapters:
+      - file: book/reference/running
+      - file: book/reference/interface
+      - file: book/reference/methods
+      - file: book/reference/performance
+      - file: book/reference/audit
+      - file: book/reference/contributing

@@ -1,0 +1,129 @@
+"""Build the site into ``_build/html``, running every notebook afresh.
+
+python -m tools.build                                # the whole book
+python -m tools.build book/masting.ipynb [PAGE ...]  # a preview of some pages, in _build/preview
+"""
+
+import argparse
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+from unittest import mock
+
+import yaml
+from jupyter_book.sphinx import build_sphinx
+from sphinx.util import console
+from sphinx_external_toc.parsing import parse_toc_yaml
+
+ROOT = Path(__file__).resolve().parents[1]
+BIBLIOGRAPHY = "book/bibliography"
+MOST_WORKERS = 4
+LINKS_TO_OTHER_PAGES = ["ref", "myst.xref_missing", "book.missing_page"]
+
+
+class BuildError(RuntimeError):
+    """The build failed or gave a warning."""
+
+
+def contents(source: Path = ROOT) -> list[str]:
+    """Return the book's pages in reading order, as paths without a suffix."""
+    site_map = parse_toc_yaml(source / "_toc.yml")
+    return [site_map.root.docname, *site_map.root.child_files()]
+
+
+def build(
+    source: Path = ROOT,
+    builder: str = "html",
+    *,
+    output: Path | None = None,
+    pages: Sequence[str] = (),
+    settings: dict[str, Any] | None = None,
+) -> Path:
+    """Build the book in ``source`` with warnings as errors, and return the folder of results.
+
+    That folder is ``output / builder``, emptied first; ``output`` defaults to ``source / _build``.
+    If ``pages`` are named, only they are built, and links to the others are left as text.
+    ``settings`` override Sphinx's, such as ``{"hide_solutions": True}``.
+    """
+    source = source.resolve()
+    target = (output or source / "_build").resolve() / builder
+    toc = _preview_toc(source, pages) if pages else None
+    for stale in (target, target.parent / "jupyter_execute"):
+        shutil.rmtree(stale, ignore_errors=True)
+
+    with tempfile.TemporaryDirectory() as scratch:
+        overrides = {"latex_individualpages": False, "external_toc_path": str(source / "_toc.yml")}
+        if toc:
+            preview = Path(scratch, "_toc.yml")
+            preview.write_text(yaml.safe_dump(toc), encoding="utf-8")
+            config = yaml.safe_load((source / "_config.yml").read_text(encoding="utf-8"))
+            quiet = config["sphinx"]["config"]["suppress_warnings"] + LINKS_TO_OTHER_PAGES
+            overrides |= {"external_toc_path": str(preview), "suppress_warnings": quiet}
+        # Sphinx hands its workers ten pages at a time, which would give one all the notebooks.
+        singly = mock.patch("sphinx.builders.make_chunks", lambda names, _: [[n] for n in names])
+        with singly, mock.patch.dict(os.environ):
+            status = build_sphinx(
+                source,
+                target,
+                doctreedir=Path(scratch, "doctrees"),
+                noconfig=True,
+                path_config=source / "_config.yml",
+                confoverrides=overrides | (settings or {}),
+                builder=builder,
+                warningiserror=True,
+                keep_going=True,
+                jobs=1 if pages else min(os.cpu_count() or 1, MOST_WORKERS),
+            )
+    if status:
+        raise BuildError("The build failed: see the warnings and errors above.")
+    return target
+
+
+def _preview_toc(source: Path, pages: Sequence[str]) -> dict[str, Any]:
+    """Return contents that hold the given pages, and the bibliography for their citations."""
+    names = [_page_name(source, page) for page in pages]
+    if (source / f"{BIBLIOGRAPHY}.md").is_file():
+        names.append(BIBLIOGRAPHY)
+    root, *others = dict.fromkeys(names)
+    return {"root": root} | ({"entries": [{"file": name} for name in others]} if others else {})
+
+
+def _page_name(source: Path, page: str) -> str:
+    for folder in (source, source / "book"):
+        for suffix in ("", ".ipynb", ".md"):
+            path = (folder / f"{page}{suffix}").resolve()
+            if path.suffix in (".ipynb", ".md") and path.is_file() and path.is_relative_to(source):
+                return path.relative_to(source).with_suffix("").as_posix()
+    raise ValueError(f"a page must be a notebook or Markdown file in the book, not {page!r}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        prog="python -m tools.build",
+        description=__doc__,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("pages", nargs="*", metavar="PAGE", help="preview only these pages")
+    parser.add_argument("--output", type=Path, metavar="FOLDER", help="build into FOLDER/html")
+    options = parser.parse_args()
+    if not console.color_terminal():
+        console.nocolor()
+    output = options.output or (ROOT / "_build" / "preview" if options.pages else None)
+    try:
+        pages = [_page_name(ROOT, page) for page in options.pages]
+    except ValueError as error:
+        parser.error(str(error))
+    try:
+        site = build(output=output, pages=pages)
+    except BuildError as error:
+        sys.exit(str(error))
+    for page in pages or contents()[:1]:
+        print(f"Open {(site / f'{page}.html').as_uri()}")
+
+
+if __name__ == "__main__":
+    main()

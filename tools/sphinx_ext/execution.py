@@ -1,0 +1,36 @@
+"""Run every cell of every notebook at every build, in the display mode that suits the builder."""
+
+import json
+import os
+
+from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
+
+from ecolib._engine.display import DISPLAY_SETTING
+
+
+def choose_display(app: Sphinx) -> None:
+    os.environ[DISPLAY_SETTING] = "frames" if app.builder.format == "html" else "still"
+
+
+def outdate_everything(app: Sphinx, env: BuildEnvironment, *_: set[str]) -> set[str]:
+    """Sphinx cannot see that an edit to ecolib changes a notebook's results."""
+    return env.found_docs
+
+
+def run_removed_cells(app: Sphinx, page: str, source: list[str]) -> None:
+    """Run a ``remove-cell`` cell in its turn; myst-nb would wait for the next visible one."""
+    if not str(app.env.doc2path(page)).endswith(".ipynb"):
+        return
+    notebook = json.loads(source[0])
+    for cell in notebook["cells"]:
+        tags = cell["metadata"].get("tags", [])
+        if cell["cell_type"] == "code" and "remove-cell" in tags:
+            cell["metadata"]["tags"] = ["remove-input", "remove-output"]
+    source[0] = json.dumps(notebook)
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("builder-inited", choose_display)
+    app.connect("env-get-outdated", outdate_everything)
+    app.connect("source-read", run_removed_cells)

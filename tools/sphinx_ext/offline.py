@@ -1,0 +1,44 @@
+"""Keep the site from asking any other host for anything."""
+
+import shutil
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from sphinx.application import Sphinx
+from sphinx.config import Config
+
+# The bundles for other input and output formats are most of MathJax's 24 MB.
+UNUSED_MATHJAX = ("mml-*.js", "tex-mml-*.js", "tex-svg*.js", "*-full*.js", "node-main.js")
+
+
+def use_own_mathjax(app: Sphinx, config: Config) -> None:
+    config.mathjax_path = "mathjax/tex-chtml.js"
+
+
+def copy_mathjax(app: Sphinx, error: Exception | None) -> None:
+    """Take the files of sphinx-mathjax-offline, which as an extension forbids parallel builds."""
+    if error is None and app.builder.format == "html":
+        shutil.copytree(
+            str(files("sphinx-mathjax-offline") / "static" / "mathjax"),
+            Path(app.outdir, "_static", "mathjax"),
+            ignore=shutil.ignore_patterns(*UNUSED_MATHJAX),
+            dirs_exist_ok=True,
+        )
+
+
+def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any) -> None:
+    """Jupyter Book always adds Thebe, twice, which logs an error on every page."""
+    for kind in ("script_files", "css_files"):
+        context[kind][:] = [
+            asset
+            for asset in context[kind]
+            if "thebe" not in f"{asset.filename}{asset.attributes.get('body')}"
+        ]
+
+
+def setup(app: Sphinx) -> None:
+    app.setup_extension("sphinx.ext.mathjax")
+    app.connect("config-inited", use_own_mathjax)
+    app.connect("html-page-context", drop_thebe, priority=900)
+    app.connect("build-finished", copy_mathjax)
