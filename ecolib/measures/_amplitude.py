@@ -20,7 +20,8 @@ def amplitude_at_period(series: ArrayLike, period: float) -> Any:
     Parameters
     ----------
     series
-        One series, or a table with time down the rows, without gaps.
+        One series, or a table with time down the rows, without gaps. Transpose a simulation's
+        (replicates, steps) first.
     period
         The period P in samples, from 2 to the length T of the series. It need not be whole.
 

@@ -21,7 +21,7 @@ def autocorrelation(series: ArrayLike, lag: int = 1) -> Any:
     ----------
     series
         One series, or a table with time down the rows, without gaps. A constant has no
-        correlation, and is an error.
+        correlation, and is an error. Transpose a simulation's (replicates, steps) first.
     lag
         The lag k, in samples, from 0 to T − 1.
 
