@@ -1,0 +1,22 @@
+"""Five noisy population models, measures of synchrony, and sweeps over parameters."""
+
+from ecolib import measures
+from ecolib._sweep import SweepResult, sweep
+from ecolib.models.competition import CompetitionLattice
+from ecolib.models.dispersal import TwoPatchDispersal
+from ecolib.models.drive import BistableDrive
+from ecolib.models.masting import ResourceBudget
+from ecolib.models.mutualism import Mutualism
+from ecolib.models.predator_prey import PredatorPrey
+
+__all__ = [
+    "BistableDrive",
+    "CompetitionLattice",
+    "Mutualism",
+    "PredatorPrey",
+    "ResourceBudget",
+    "SweepResult",
+    "TwoPatchDispersal",
+    "measures",
+    "sweep",
+]

@@ -4,13 +4,14 @@ import math
 import numbers
 import os
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
-Value = TypeVar("Value")
+Pair = tuple[float, float] | float
+Fields = TypeVar("Fields", bound=NamedTuple)
 
 MEMORY_SETTING = "ECOLIB_MEMORY_LIMIT_GB"
 DEFAULT_MEMORY_GB = 4.0
@@ -61,15 +62,20 @@ def count(name: str, value: Any, *, at_least: int = 1, at_most: int = LARGEST_CO
     return int(value)
 
 
-def pair(name: str, value: Any, check: Callable[..., Value], **bounds: Any) -> tuple[Value, Value]:
+def pair(name: str, value: Any, each: Callable[..., Any] = number, **bounds: Any) -> tuple:
     """Check two values, or one that stands for both."""
     if isinstance(value, np.ndarray):
         value = value.tolist()
-    if isinstance(value, str) or not isinstance(value, Sequence):
+    if isinstance(value, str | bytes) or not isinstance(value, Sequence):
         value = (value, value)
     if len(value) != 2:
         raise ValueError(f"{name} must be one number or a pair, not {len(value)} values")
-    return check(name, value[0], **bounds), check(name, value[1], **bounds)
+    return each(name, value[0], **bounds), each(name, value[1], **bounds)
+
+
+def both(value: Pair) -> tuple[float, float]:
+    """Tell the type checker what a model's pair field holds once the model is made."""
+    return cast(tuple[float, float], value)
 
 
 def choice(name: str, value: Any, options: Sequence[str]) -> str:
@@ -91,9 +97,19 @@ def numeric_array(name: str, value: Any) -> Array:
 
 
 def store(model: object, **fields: Any) -> None:
-    """Replace the fields of a frozen dataclass by their checked values."""
+    """Replace the fields of a frozen dataclass."""
     for name, value in fields.items():
         object.__setattr__(model, name, value)
+
+
+def field(model: object, name: str, check: Callable[..., Any] = number, **rules: Any) -> None:
+    """Replace a field of a frozen dataclass by its checked value."""
+    store(model, **{name: check(name, getattr(model, name), **rules)})
+
+
+def gather(parameters: type[Fields], model: object) -> Fields:
+    """Copy a model's fields into a named tuple, which a kernel can take."""
+    return parameters._make(getattr(model, name) for name in parameters._fields)
 
 
 def memory(floats: float, causes: str) -> None:

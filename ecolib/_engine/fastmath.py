@@ -32,8 +32,7 @@ _ATANH_SERIES = tuple(1 / (2 * k + 1) for k in range(10))
 _ATAN_SERIES = tuple((-1) ** k / (2 * k + 1) for k in range(11))
 
 
-@intrinsic
-def _polynomial(typing_context: Any, x: Any, coefficients: Any) -> Any:
+def _horner(typing_context: Any, x: Any, coefficients: Any) -> Any:
     """Horner's rule, unrolled, with fused multiply-adds where the processor has them."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -46,6 +45,9 @@ def _polynomial(typing_context: Any, x: Any, coefficients: Any) -> Any:
         return total
 
     return types.float64(types.float64, coefficients), generate
+
+
+_polynomial: Any = intrinsic(_horner)
 
 
 @inline

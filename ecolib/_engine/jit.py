@@ -25,7 +25,19 @@ def _source_digest() -> str:
 
 _DIGEST = _source_digest()
 # Python's check for division by zero would stop loops from being vectorised.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+# A function inherits the options that it leaves unset from its first caller, so none is left.
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "_nrt": False,
+    "fastmath": False,
+    "forceinline": False,
+}
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    return cast(Function, numba.njit(function, **(_OPTIONS | options)))
 
 
 def _cached(function: Function, **options: Any) -> Function:
@@ -33,14 +45,14 @@ def _cached(function: Function, **options: Any) -> Function:
     # __qualname__. The digest in that name makes an edit anywhere in the package count.
     function.__qualname__ += f"_{_DIGEST}"
     try:
-        return cast(Function, numba.njit(function, cache=True, **_OPTIONS, **options))
+        return _compile(function, cache=True, **options)
     except RuntimeError:  # No writable folder at all: compile afresh in every process.
-        return cast(Function, numba.njit(function, **_OPTIONS, **options))
+        return _compile(function, **options)
 
 
 def inline(function: Function) -> Function:
     """Compile a small function that is merged into the loop that calls it."""
-    return cast(Function, numba.njit(function, forceinline=True, _nrt=False, **_OPTIONS))
+    return _compile(function, forceinline=True)
 
 
 def kernel(function: Function) -> Function:
@@ -48,7 +60,7 @@ def kernel(function: Function) -> Function:
 
     A kernel cannot allocate, so slicing costs it no reference counting.
     """
-    return _cached(function, _nrt=False)
+    return _cached(function)
 
 
 def reduction(function: Function) -> Function:
@@ -57,4 +69,4 @@ def reduction(function: Function) -> Function:
     It must write to no array in its loop. Otherwise the compiler picks a vector or a scalar
     version by memory address, and the rounding would differ from run to run.
     """
-    return _cached(function, _nrt=False, fastmath={"reassoc"})
+    return _cached(function, fastmath={"reassoc"})

@@ -12,6 +12,7 @@ import numpy as np
 from ecolib._engine.checks import Array
 from ecolib._engine.fastmath import cos_sin_of_turns, from_bits, log_of_positive
 from ecolib._engine.jit import inline, kernel
+from ecolib._engine.span import Span
 
 # Streams keep different uses of one seed apart. They are added to the step number.
 START_STREAM, SHARED_STREAM, CHOICE_STREAM, DRIVE_STREAM = (k << 56 for k in range(1, 5))
@@ -75,6 +76,50 @@ def fill_normal(first: Array, second: Array, key: int, step: int, owner: int, of
 def correlate(first: float, second: float, correlation: float) -> float:
     """Mix two independent normal draws into one with the given correlation to the first."""
     return correlation * first + math.sqrt(1 - correlation * correlation) * second
+
+
+@kernel
+def fill_pair(
+    first: Array,
+    second: Array,
+    span: Span,
+    step: int,
+    size: float,
+    correlation: float,
+    normal: bool,
+) -> None:
+    """Two correlated draws, normal or uniform and times ``size``, for each replicate of a block."""
+    if size == 0:
+        for i in range(first.size):
+            first[i] = second[i] = 0.0
+    elif normal:
+        fill_normal(first, second, span.key, step, 0, span.replicate)
+        for i in range(first.size):
+            first[i], second[i] = (
+                size * first[i],
+                size * correlate(first[i], second[i], correlation),
+            )
+    else:
+        fill_uniform(first, second, span.key, step, 0, span.replicate)
+        for i in range(first.size):
+            # Copying a draw now and then gives the correlation and keeps the law uniform.
+            chance = uniform_pair(span.key, CHOICE_STREAM + step, 0, span.replicate + i)[0]
+            first[i], second[i] = (
+                size * first[i],
+                size * (first[i] if chance < correlation else second[i]),
+            )
+
+
+@kernel
+def share_uniform(
+    first: Array, second: Array, span: Span, step: int, offset: int, correlation: float
+) -> None:
+    """Correlate uniform draws across sites: each takes a shared draw with chance √correlation."""
+    shared = uniform_pair(span.key, SHARED_STREAM + step, span.replicate, 0)
+    for i in range(first.size):
+        chance = uniform_pair(span.key, CHOICE_STREAM + step, span.replicate, offset + i)
+        first[i] = 2 * shared[0] - 1 if chance[0] < math.sqrt(correlation) else first[i]
+        second[i] = 2 * shared[1] - 1 if chance[1] < math.sqrt(correlation) else second[i]
 
 
 @kernel

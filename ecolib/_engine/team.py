@@ -1,0 +1,79 @@
+"""The threads that do a job, its progress bar, and stopping both on an error or Ctrl-C."""
+
+import sys
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
+
+import numba
+from tqdm import tqdm
+
+from ecolib._engine.display import display_mode
+
+PROGRESS_DELAY = 1.0  # Seconds; quicker work shows no bar.
+
+
+class Team:
+    """A pool of threads for kernels. All the runs of one sweep share it."""
+
+    def __init__(self, threads: int | None = None) -> None:
+        self.threads = threads or int(numba.config.NUMBA_NUM_THREADS)  # type: ignore[attr-defined]
+        self.pool = ThreadPoolExecutor(self.threads, thread_name_prefix="ecolib")
+        self.stopped = threading.Event()
+
+    def __enter__(self) -> "Team":
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        # No waiting: a thread that is still compiling would delay Ctrl-C by seconds.
+        self.stopped.set()
+        self.pool.shutdown(wait=False)
+
+    @contextmanager
+    def serving(self) -> Iterator[None]:
+        """Make the runs started by this thread use this team, and show no bar of their own."""
+        token = serving_team.set(self)
+        try:
+            yield
+        finally:
+            serving_team.reset(token)
+
+
+serving_team: ContextVar[Team | None] = ContextVar("serving_team", default=None)
+
+
+def _progress_stream() -> Any:
+    """Where a person would see a progress bar, or None if nobody is watching."""
+    if display_mode() != "live" or serving_team.get() is not None:
+        return None
+    if type(sys.stdout).__module__.startswith("ipykernel"):
+        return sys.stdout  # A notebook paints standard error red.
+    return sys.stderr if sys.stderr is not None and sys.stderr.isatty() else None
+
+
+def finish(futures: Iterable[Future], fraction_done: Callable[[], float], label: str) -> None:
+    """Wait for all the futures. At the first failure or Ctrl-C, cancel the rest and raise."""
+    pending = set(futures)
+    stream = _progress_stream()
+    bar = None
+    if stream is not None:
+        layout = "{l_bar}{bar}| {elapsed}<{remaining}"
+        bar = tqdm(
+            total=1, desc=label, file=stream, delay=PROGRESS_DELAY, leave=False, bar_format=layout
+        )
+    try:
+        while pending:
+            # The timeout lets Ctrl-C through on Windows, and keeps the bar moving.
+            done, pending = wait(pending, timeout=0.1, return_when=FIRST_COMPLETED)
+            for future in done:
+                future.result()
+            if bar is not None:
+                bar.update(min(fraction_done(), 0.999) - bar.n)
+    finally:
+        for future in pending:
+            future.cancel()
+        if bar is not None:
+            bar.close()

@@ -1,0 +1,219 @@
+"""Run a model over a grid of parameters, and average a statistic over replicates."""
+
+import dataclasses
+import inspect
+import itertools
+import math
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import ExitStack, nullcontext
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ecolib._engine import checks
+from ecolib._engine.checks import Array
+from ecolib._engine.team import Team, finish
+
+Statistic = Callable[[Any], ArrayLike]
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class SweepResult:
+    """What :func:`sweep` returns for one statistic.
+
+    Attributes
+    ----------
+    parameters
+        Each swept name with its values, in the order of the grid.
+    axes
+        The names that vary along each axis of the grid.
+    values
+        The statistic; one axis per entry of the grid, then replicates, then any of its own.
+    """
+
+    parameters: dict[str, list]
+    axes: tuple[tuple[str, ...], ...]
+    values: Array
+
+    @property
+    def mean(self) -> Array:
+        """The mean over replicates at each point."""
+        return self.values.mean(axis=len(self.axes))
+
+    @property
+    def standard_error(self) -> Array:
+        """The standard error of that mean; NaN for a single replicate."""
+        replicates = self.values.shape[len(self.axes)]
+        if replicates == 1:
+            return np.full_like(self.mean, np.nan)
+        return self.values.std(axis=len(self.axes), ddof=1) / math.sqrt(replicates)
+
+    def rows(self) -> list[dict[str, Any]]:
+        """One labelled row per point, ready for ``pandas.DataFrame``."""
+        mean, error = self.mean, self.standard_error
+        return [
+            {
+                name: self.parameters[name][i]
+                for i, names in zip(index, self.axes, strict=True)
+                for name in names
+            }
+            | {"mean": mean[index], "standard_error": error[index]}
+            for index in np.ndindex(self.values.shape[: len(self.axes)])
+        ]
+
+
+def sweep(
+    model: Any,
+    grid: Mapping[Any, Iterable],
+    statistic: Statistic | Mapping[str, Statistic],
+    steps: float,
+    *,
+    seed: int,
+    replicates: int = 8,
+    executor: Executor | None = None,
+    **options: Any,
+) -> Any:
+    """Simulate a model at every combination of the grid's values.
+
+    Parameters
+    ----------
+    model
+        Supplies the fields that are not swept.
+    grid
+        Maps a field of the model, or a keyword of its ``simulate``, to the values to try. Names
+        that vary together form a tuple: ``{("shape", "radius"): [(6, 2), (18, 7)]}``.
+    statistic
+        Takes a run and returns one value, or one array, per replicate. A dict of such functions
+        measures several things in the same runs.
+    steps, seed, replicates, **options
+        Passed to ``simulate``. Every point gets the same seed, which makes curves smooth but their
+        errors correlated; for independent points, sweep ``"seed"`` together with the parameter.
+    executor
+        Runs the points, one thread each, in place of local threads. The results are identical.
+
+    Returns
+    -------
+    SweepResult
+        Or, for a dict of statistics, a dict of them with the same keys.
+
+    Examples
+    --------
+    >>> from ecolib import TwoPatchDispersal
+    >>> share = lambda run: run.frequency.mean(axis=1)
+    >>> result = sweep(TwoPatchDispersal(), {"noise": [0, 4]}, share, 50_000, seed=1)
+    >>> result.mean.round(2)
+    array([0.34, 0.58])
+    """
+    statistics = dict(statistic) if isinstance(statistic, Mapping) else {"": statistic}
+    if not statistics or not all(map(callable, statistics.values())):
+        raise TypeError("statistic must be a function of a run, or a dict of such functions")
+    if executor is not None and not isinstance(executor, Executor):
+        raise TypeError(
+            "executor must be a concurrent.futures.Executor (for Dask, client.get_executor()), "
+            f"not {type(executor).__name__}"
+        )
+    axes = _axes(model, grid)
+    options |= {"seed": seed, "replicates": checks.count("replicates", replicates)}
+    shape = [len(values) for values in axes.values()]
+    checks.memory(math.prod(shape) * (options["replicates"] + 100), "the grid or replicates")
+    points = [
+        dict(zip(sum(axes, ()), sum(values, ()), strict=True))
+        for values in itertools.product(*axes.values())
+    ]
+    # Make every model first, so that a bad value fails before any work is done.
+    models = [_at_point(point, _with_fields, model, point) for point in points]
+
+    with ExitStack() as stack:
+        team = None
+        if executor is None:
+            team = stack.enter_context(Team())
+            executor = ThreadPoolExecutor(team.threads)
+            stack.callback(executor.shutdown, wait=False, cancel_futures=True)
+        futures = [
+            executor.submit(_at_point, point, _measure, at, point, statistics, steps, options, team)
+            for point, at in zip(points, models, strict=True)
+        ]
+        finish(futures, lambda: sum(future.done() for future in futures) / len(futures), "sweep")
+
+    parameters = {
+        name: [value[i] for value in values]
+        for names, values in axes.items()
+        for i, name in enumerate(names)
+    }
+    results = {}
+    for name in statistics:
+        values = [future.result()[name] for future in futures]
+        if len({value.shape for value in values}) > 1:
+            raise ValueError("statistic must return the same shape at every point of the grid")
+        stacked = np.reshape(values, (*shape, *values[0].shape))
+        results[name] = SweepResult(parameters, tuple(axes), stacked)
+    return results if isinstance(statistic, Mapping) else results[""]
+
+
+def _axes(model: Any, grid: Mapping[Any, Iterable]) -> dict[tuple[str, ...], list[tuple]]:
+    """The grid with every key a tuple of names, and every value a tuple to match."""
+    if isinstance(model, type) or not (
+        dataclasses.is_dataclass(model) and hasattr(model, "simulate")
+    ):
+        raise TypeError(f"model must be a model such as Mutualism(), not {model!r}")
+    if not isinstance(grid, Mapping) or not grid:
+        raise TypeError("grid must be a dict that maps one or more names to lists of values")
+    keywords = list(inspect.signature(model.simulate).parameters)[1:]
+    unused = [*_field_names(model), *(name for name in keywords if name != "replicates")]
+    axes = {}
+    for key, values in grid.items():
+        names = key if isinstance(key, tuple) else (key,)
+        for name in names:
+            if name not in unused:
+                raise ValueError(f"grid may sweep each of {', '.join(unused)} once, not {name!r}")
+            unused.remove(name)
+        if isinstance(values, str) or not np.iterable(values):
+            raise TypeError(f"grid[{key!r}] must be a list of values, not {values!r}")
+        rows = [value if isinstance(key, tuple) else (value,) for value in values]
+        rows = [tuple(row) if np.iterable(row) else () for row in rows]
+        if not rows or any(len(row) != len(names) for row in rows):
+            raise ValueError(f"grid[{key!r}] must list one or more points, with a value per name")
+        axes[names] = rows
+    return axes
+
+
+def _field_names(model: Any) -> list[str]:
+    return [field.name for field in dataclasses.fields(model)]
+
+
+def _with_fields(model: Any, point: dict[str, Any]) -> Any:
+    fields = {name: value for name, value in point.items() if name in _field_names(model)}
+    return dataclasses.replace(model, **fields)
+
+
+def _at_point(point: dict[str, Any], task: Callable[..., Any], *arguments: Any) -> Any:
+    """Do a task, and name the point in any error. The error survives pickling by a worker."""
+    try:
+        return task(*arguments)
+    except Exception as error:
+        where = ", ".join(f"{name}={value}" for name, value in point.items())
+        kind = next((k for k in (ValueError, TypeError) if isinstance(error, k)), RuntimeError)
+        raise kind(f"at {where}: {error if kind is not RuntimeError else repr(error)}") from error
+
+
+def _measure(
+    model: Any,
+    point: dict[str, Any],
+    statistics: dict[str, Statistic],
+    steps: float,
+    options: dict[str, Any],
+    shared: Team | None,
+) -> dict[str, Array]:
+    keywords = {name: value for name, value in point.items() if name not in _field_names(model)}
+    with nullcontext(shared) if shared else Team(threads=1) as team, team.serving():
+        run = model.simulate(steps, **(options | keywords))
+        values = {name: np.array(measure(run), float) for name, measure in statistics.items()}
+    for value in values.values():
+        if value.shape[:1] != (options["replicates"],):
+            raise ValueError(
+                f"statistic must return one value per replicate ({options['replicates']}) along "
+                f"its first axis, not shape {value.shape}"
+            )
+    return values
