@@ -1,0 +1,17 @@
+"""What the chapters use to show their work: claims, explorers, self-checks and the plot style."""
+
+from importlib.util import find_spec
+
+if not (find_spec("matplotlib") and find_spec("IPython")):
+    raise ImportError(
+        "ecolib.notebook needs matplotlib and IPython, which come with the 'plot' extra: "
+        'in the project\'s folder, run pip install ".[plot]"'
+    )
+
+from ecolib.notebook._claims import Claims
+from ecolib.notebook._explorer import Slider, explore
+from ecolib.notebook._self_check import self_check
+from ecolib.notebook._source import show_source
+from ecolib.notebook._style import use_book_style
+
+__all__ = ["Claims", "Slider", "explore", "self_check", "show_source", "use_book_style"]
