@@ -1,6 +1,6 @@
 title: Noise in Ecology
 author: The Noise in Ecology contributors
-copyright: "%Y"
+copyright: ""
 
 # The one setting for publishing. Give the book's GitHub address to turn on the Binder, Colab and
 # source buttons, and the cell that installs ecolib in Colab.
@@ -37,13 +37,14 @@ sphinx:
     tools.sphinx_ext: .
   recursive_update: true
   config:
+    project: Noise in Ecology
     language: en
     autodoc_member_order: bysource
     autodoc_typehints: none
     napoleon_google_docstring: false
     napoleon_use_ivar: true
     napoleon_use_rtype: false
-    bibtex_reference_style: author_year
+    bibtex_reference_style: round_author_year
     bibtex_default_style: plain
     exercise_style: solution_follow_exercise
     myst_dmath_double_inline: true
@@ -56,10 +57,16 @@ sphinx:
     suppress_warnings: [myst.domains, bibtex.duplicate_citation, bibtex.duplicate_label]
     html_static_path: [book/_static]
     html_css_files: [book.css, explorer.css]
-    html_js_files: [explorer.js]
+    html_js_files: [book.js, explorer.js]
+    html_favicon: book/_static/logo.svg
+    html_scaled_image_link: false
+    html_context: {default_mode: auto}
     html_theme_options:
       navbar_persistent: [] # Otherwise there are two search bars and the menu button is dead.
       use_fullscreen_button: false
+      pygments_light_style: a11y-high-contrast-light
+      pygments_dark_style: github-dark-high-contrast
     latex_elements:
+      figure_align: H
       # Captions carry the papers' own figure numbers.
       preamble: \usepackage[labelformat=empty]{caption}

@@ -19,10 +19,11 @@ from jupyter_book.sphinx import build_sphinx
 from sphinx.util import console
 from sphinx_external_toc.parsing import parse_toc_yaml
 
-ROOT = Path(__file__).resolve().parents[1]
+from tools.notebooks import ROOT
+
 BIBLIOGRAPHY = "book/bibliography"
 MOST_WORKERS = 4
-LINKS_TO_OTHER_PAGES = ["ref", "myst.xref_missing", "book.missing_page"]
+LINKS_TO_OTHER_PAGES = ["ref", "myst.xref_missing"]
 
 
 class BuildError(RuntimeError):
@@ -46,11 +47,14 @@ def build(
     """Build the book in ``source`` with warnings as errors, and return the folder of results.
 
     That folder is ``output / builder``, emptied first; ``output`` defaults to ``source / _build``.
-    If ``pages`` are named, only they are built, and links to the others are left as text.
+    If ``pages`` are named, only they are built, in ``_build/preview``, with dead links as text.
     ``settings`` override Sphinx's, such as ``{"hide_solutions": True}``.
     """
     source = source.resolve()
-    target = (output or source / "_build").resolve() / builder
+    if not (source / "_config.yml").is_file():
+        raise ValueError(f"source must be a folder that holds _config.yml, not {source}")
+    output = output or source / ("_build/preview" if pages else "_build")
+    target = output.resolve() / builder
     toc = _preview_toc(source, pages) if pages else None
     for stale in (target, target.parent / "jupyter_execute"):
         shutil.rmtree(stale, ignore_errors=True)
@@ -108,21 +112,18 @@ def main() -> None:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("pages", nargs="*", metavar="PAGE", help="preview only these pages")
-    parser.add_argument("--output", type=Path, metavar="FOLDER", help="build into FOLDER/html")
+    parser.add_argument("--source", type=Path, default=ROOT, metavar="FOLDER", help="another book")
+    parser.add_argument("--output", type=Path, metavar="FOLDER", help="in place of _build")
+    parser.add_argument("--builder", choices=["html", "latex"], default="html")
     options = parser.parse_args()
+    source = options.source.resolve()
     if not console.color_terminal():
         console.nocolor()
-    output = options.output or (ROOT / "_build" / "preview" if options.pages else None)
     try:
-        pages = [_page_name(ROOT, page) for page in options.pages]
-    except ValueError as error:
-        parser.error(str(error))
-    try:
-        site = build(output=output, pages=pages)
-    except BuildError as error:
+        result = build(source, options.builder, output=options.output, pages=options.pages)
+    except (BuildError, ValueError) as error:
         sys.exit(str(error))
-    for page in pages or contents()[:1]:
-        print(f"Open {(site / f'{page}.html').as_uri()}")
+    print(f"Open {result / 'index.html' if options.builder == 'html' else result}")
 
 
 if __name__ == "__main__":

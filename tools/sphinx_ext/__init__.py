@@ -1,13 +1,25 @@
 """The book's Sphinx extension, loaded by ``_config.yml``."""
 
+from importlib import import_module
 from typing import Any
 
 from sphinx.application import Sphinx
 
-from tools.sphinx_ext import downloads, execution, figures, offline, publishing
+PARTS = (
+    "citations",
+    "claims",
+    "downloads",
+    "execution",
+    "explorers",
+    "figures",
+    "gallery",
+    "offline",
+    "publishing",
+    "scoreboard",
+)
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
-    for part in (execution, figures, offline, downloads, publishing):
-        part.setup(app)
+    for part in PARTS:
+        import_module(f"{__name__}.{part}").setup(app)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -14,7 +14,8 @@ from sphinx.util import logging
 from sphinx.util.docutils import ReferenceRole
 from sphinx.util.osutil import relative_uri
 
-PROJECT = Path(__file__).resolve().parents[2]
+from tools.notebooks import ROOT
+
 FOLDER = "downloads"
 
 logger = logging.getLogger(__name__)
@@ -22,7 +23,7 @@ logger = logging.getLogger(__name__)
 
 def build_wheel(folder: Path) -> Path:
     """Build ecolib's wheel in ``folder`` and return its path."""
-    (wheel,) = WheelBuilder(str(PROJECT)).build(directory=str(folder), versions=["standard"])
+    (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(folder), versions=["standard"])
     return Path(wheel)
 
 

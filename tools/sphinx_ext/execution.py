@@ -2,11 +2,23 @@
 
 import json
 import os
+from collections.abc import Iterator
 
+from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 
 from ecolib._engine.display import DISPLAY_SETTING
+
+
+def cell_outputs(
+    doctree: nodes.document,
+) -> Iterator[tuple[nodes.Element, dict[str, nodes.Element]]]:
+    """Yield each rich output of a page that has just been read, with its views by media type."""
+    for output in list(doctree.findall(nodes.container)):
+        if output.get("nb_element") == "mime_bundle":
+            views = [view for view in output.children if isinstance(view, nodes.Element)]
+            yield output, {view["mime_type"]: view for view in views}
 
 
 def choose_display(app: Sphinx) -> None:

@@ -1,4 +1,4 @@
-"""Keep the site from asking any other host for anything."""
+"""Keep the site from asking another host for anything, or loading scripts that it never uses."""
 
 import shutil
 from importlib.resources import files
@@ -37,8 +37,16 @@ def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], _
         ]
 
 
+def drop_icon_script(app: Sphinx, error: Exception | None) -> None:
+    """The theme loads 1.5 MB of script to redraw icons that its icon font already shows."""
+    script = Path(app.outdir, "_static", "scripts", "fontawesome.js")
+    if script.is_file():
+        script.write_text("// Icons come from the theme's icon font.\n", encoding="utf-8")
+
+
 def setup(app: Sphinx) -> None:
     app.setup_extension("sphinx.ext.mathjax")
     app.connect("config-inited", use_own_mathjax)
     app.connect("html-page-context", drop_thebe, priority=900)
     app.connect("build-finished", copy_mathjax)
+    app.connect("build-finished", drop_icon_script)

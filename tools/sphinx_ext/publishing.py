@@ -4,10 +4,12 @@ import re
 from pathlib import Path
 from typing import Any
 
-import nbformat
+from nbformat.v4 import new_code_cell
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.errors import ConfigError
+
+from tools.notebooks import read, write
 
 SITE_BRANCH = "gh-pages"
 INSTALL_CELL = """\
@@ -50,15 +52,15 @@ def prepare_notebooks(app: Sphinx, error: Exception | None) -> None:
         return
     options = app.config.html_theme_options
     for path in Path(app.outdir, "_sources").rglob("*.ipynb"):
-        notebook = nbformat.read(path, as_version=4)
+        notebook = read(path)
         notebook.cells = [cell for cell in notebook.cells if cell.get("id") != "install-ecolib"]
         for cell in notebook.cells:
             if cell.cell_type == "code":
                 cell.outputs, cell.execution_count = [], None
         if url := options.get("repository_url"):
             source = INSTALL_CELL.format(url=url, branch=options["repository_branch"])
-            notebook.cells.insert(0, nbformat.v4.new_code_cell(source, id="install-ecolib"))
-        nbformat.write(notebook, path)
+            notebook.cells.insert(0, new_code_cell(source, id="install-ecolib"))
+        write(notebook, path)
 
 
 def setup(app: Sphinx) -> None:

@@ -1,0 +1,14 @@
+// Lets the keyboard reach whatever scrolls sideways: wide equations, tables and code.
+"use strict";
+
+window.addEventListener("load", async () => {
+  await window.MathJax?.startup?.promise;
+  const observer = new ResizeObserver((entries) => {
+    for (const { target } of entries) {
+      if (target.scrollWidth > target.clientWidth) target.tabIndex = 0;
+    }
+  });
+  document
+    .querySelectorAll(".bd-article :is(.math, pre, .output, .pst-scrollable-table-container)")
+    .forEach((box) => observer.observe(box));
+});

@@ -1,0 +1,113 @@
+"""A small book, with the real one's settings, that uses every feature of the site."""
+
+import shutil
+import subprocess
+import sys
+
+import yaml
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+from tools.notebooks import ROOT, execute, write
+
+INTRO = """\
+# A sample book
+
+Take {offered}`ecolib-*.whl`, as {cite:t}`sample` suggests.
+
+```{gallery}
+fig-walk-2 | Random walks | Steps of size $\\sigma$ add up.
+```
+
+## Verdicts
+
+```{scoreboard}
+```
+"""
+SETUP = """\
+import matplotlib.pyplot as plt
+import numpy as np
+
+from ecolib.notebook import Claims, Slider, explore, use_book_style
+
+use_book_style()
+claims = Claims("walk")"""
+PROSE = r"""The spread is {eval}`f"{spread:.1f}"`, and the mean is $\mu = 0$.
+
+$$
+x_t = x_0 + \sigma z_1 + \sigma z_2 + \sigma z_3 + \sigma z_4 + \dots + \sigma z_t \tag{1}
+$$"""
+CLAIMS = """\
+check = dict(ours=spread, expected=2, tolerance=0.1, origin="closed form")
+claims.check("spread", "Four steps spread by 2 <b>units</b>.", paper="2", holds=True, **check)
+claims.check("linear", "The spread grows linearly.", paper="4", holds=False, **check)
+claims.table()"""
+EXPLORER = """\
+def draw_walk(seed, noise, step):
+    figure, axes = plt.subplots()
+    axes.plot(noise * np.random.default_rng(seed).normal(size=step).cumsum())
+    axes.set(xlim=(0, 30), ylim=(-20, 20), xlabel="Step", ylabel="Position")
+    return figure
+
+
+explore(draw_walk, name="walk", alt="One walk, 50% < the next.", seed=1,
+        noise=Slider("Noise σ", [0.5, 2], start=2), step=Slider("Step", [10, 20, 30], play=True))"""
+FIGURE = {
+    "figure": {"name": "fig-walk-2", "caption": "**Figure 2.** Spread against time."},
+    "image": {"alt": "A curve that rises ever more slowly."},
+}
+
+
+def chapter():
+    cells = [
+        new_markdown_cell("# Random walks"),
+        new_code_cell(SETUP),
+        new_code_cell("spread = 4**0.5", metadata={"tags": ["remove-cell"]}),
+        new_markdown_cell(PROSE),
+        new_code_cell(
+            "plt.plot(np.arange(30) ** 0.5);", metadata={"tags": ["hide-input"], "mystnb": FIGURE}
+        ),
+        new_code_cell(CLAIMS),
+        new_code_cell(EXPLORER),
+        new_markdown_cell("```{exercise} Spread\n:label: spread\nFind it after nine steps.\n```"),
+        new_markdown_cell("```{solution-start} spread\n:class: dropdown\n```"),
+        new_code_cell("9**0.5"),
+        new_markdown_cell("```{solution-end}\n```"),
+    ]
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    return new_notebook(cells=cells, metadata={"kernelspec": kernel})
+
+
+def write_book(folder):
+    """Write the book into a new folder, with the outputs that ``make refresh`` would store."""
+    book = folder / "book"
+    shutil.copytree(ROOT / "book" / "_static", book / "_static")
+    shutil.copy(ROOT / "book" / "bibliography.md", book)
+    shutil.copy(ROOT / "_config.yml", folder)
+    set_address(folder, "")
+    toc = {"root": "book/intro", "entries": [{"file": "book/walk"}, {"file": "book/bibliography"}]}
+    (folder / "_toc.yml").write_text(yaml.safe_dump(toc), encoding="utf-8")
+    (book / "intro.md").write_text(INTRO, encoding="utf-8")
+    entry = "@misc{sample, author = {{Sample Book}}, title = {A test entry}, year = {2000}}"
+    (book / "references.bib").write_text(entry, encoding="utf-8")
+    notebook = chapter()
+    execute(notebook, book)
+    write(notebook, book / "walk.ipynb")
+    return folder
+
+
+def set_address(folder, url):
+    config = yaml.safe_load((folder / "_config.yml").read_text(encoding="utf-8"))
+    config["repository"]["url"] = url
+    (folder / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
+
+
+def run_build(folder, *arguments):
+    """Build in a process of its own, since Sphinx leaves its mark on the one that it runs in."""
+    command = [sys.executable, "-m", "tools.build", "--source", folder, *arguments]
+    return subprocess.run(command, cwd=ROOT, capture_output=True, text=True, errors="replace")
+
+
+def built(folder, *arguments):
+    result = run_build(folder, *arguments)
+    assert result.returncode == 0, result.stderr
+    return folder / "_build"

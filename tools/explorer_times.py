@@ -1,0 +1,175 @@
+"""Time every explorer in JupyterLab, from a key press on its slider to the new picture.
+
+python -m tools.explorer_times [NOTEBOOK ...]  # by default, every notebook with an explorer
+"""
+
+import argparse
+import json
+import os
+import secrets
+import shutil
+import socket
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import Browser, Locator, Page, sync_playwright
+
+from ecolib._engine.display import DISPLAY_SETTING
+from tools.build import ROOT, contents
+from tools.notebooks import read
+
+PATIENCE_SECONDS = 600
+LAB_SETTINGS = {
+    "notebook-extension/tracker": {"windowingMode": "none"},  # Draw cells that are off screen too.
+    "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
+}
+RUN_ALL = """async () => {
+    await jupyterapp.restored;
+    const panel = jupyterapp.shell.currentWidget;
+    await panel.context.ready;
+    await panel.sessionContext.ready;
+    await jupyterapp.commands.execute("notebook:run-all-cells");
+}"""
+CELL_ERRORS = """() => jupyterapp.shell.currentWidget.model.toJSON().cells
+    .flatMap((cell) => cell.outputs ?? [])
+    .filter((output) => output.output_type === "error")
+    .map((error) => `${error.ename}: ${error.evalue}`)"""
+WATCH_PICTURE = """image => {
+    window.redrawn = new Promise((resolve) => {
+        document.addEventListener("keydown", (key) => {
+            image.onload = () => resolve(performance.now() - key.timeStamp);
+            setTimeout(() => resolve(null), 10000);
+        }, {once: true, capture: true});
+    });
+}"""
+
+
+def find_chromium() -> str | None:
+    return shutil.which("chromium") or shutil.which("chromium-browser")
+
+
+def notebooks_with_explorers() -> list[Path]:
+    paths = [ROOT / f"{page}.ipynb" for page in contents()]
+    return [path for path in paths if path.is_file() and count_explorers(path)]
+
+
+def count_explorers(notebook: Path) -> int:
+    cells = read(notebook).cells
+    return sum(cell.cell_type == "code" and "explore(" in cell.source for cell in cells)
+
+
+@contextmanager
+def run_in_lab(browser: Browser, notebook: Path) -> Iterator[Page]:
+    """Run a copy of a notebook, alone in a folder, in a JupyterLab of its own on loopback."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        folder = Path(scratch, "notebook")
+        folder.mkdir()
+        shutil.copy(notebook, folder)
+        with _lab_server(folder, Path(scratch)) as (address, token), browser.new_page() as page:
+            page.set_default_timeout(PATIENCE_SECONDS * 1000)
+            page.goto(f"{address}/lab/tree/{notebook.name}?token={token}")
+            page.locator(".jp-Notebook .jp-Cell").first.wait_for()
+            page.evaluate(RUN_ALL)
+            if errors := page.evaluate(CELL_ERRORS):
+                raise RuntimeError(f"{notebook.name} failed in JupyterLab: {errors}")
+            page.locator(".explorer").nth(count_explorers(notebook) - 1).wait_for()
+            yield page
+
+
+@contextmanager
+def _lab_server(folder: Path, scratch: Path) -> Iterator[tuple[str, str]]:
+    for plugin, settings in LAB_SETTINGS.items():
+        path = scratch / "settings" / "@jupyterlab" / f"{plugin}.jupyterlab-settings"
+        path.parent.mkdir(parents=True)
+        path.write_text(json.dumps(settings), encoding="utf-8")
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    token = secrets.token_hex()
+    environment = os.environ | {
+        DISPLAY_SETTING: "live",
+        "JUPYTER_TOKEN": token,
+        "JUPYTER_RUNTIME_DIR": str(scratch / "runtime"),
+        "JUPYTERLAB_SETTINGS_DIR": str(scratch / "settings"),
+        "JUPYTERLAB_WORKSPACES_DIR": str(scratch / "workspaces"),
+    }
+    command = [sys.executable, "-m", "jupyterlab", "--ip=127.0.0.1", f"--port={port}"]
+    command += ["--no-browser", "--allow-root", "--expose-app-in-browser"]
+    command += ["--ServerApp.port_retries=0", "--LabApp.extension_manager=readonly"]
+    log_path = scratch / "server.log"
+    with (
+        log_path.open("wb") as log,
+        subprocess.Popen(command, cwd=folder, env=environment, stdout=log, stderr=log) as server,
+    ):
+        try:
+            if not _starts_listening(server, port):
+                raise RuntimeError(f"JupyterLab did not start: {log_path.read_text('utf-8')}")
+            yield f"http://127.0.0.1:{port}", token
+        finally:
+            server.terminate()
+
+
+def _starts_listening(server: subprocess.Popen[bytes], port: int) -> bool:
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while server.poll() is None and time.monotonic() < deadline:
+        with socket.socket() as probe:
+            if probe.connect_ex(("127.0.0.1", port)) == 0:
+                return True
+        time.sleep(0.2)
+    return False
+
+
+def slider_times(explorer: Locator) -> list[float]:
+    """Step each slider to its right end and then its left; return the ms that each redraw took.
+
+    A step that leaves the picture as it was, such as a later year after extinction, is left out.
+    """
+    times = []
+    for handle in explorer.locator(".noUi-handle").all():
+        for key, end in (("ArrowRight", "aria-valuemax"), ("ArrowLeft", "aria-valuemin")):
+            while handle.get_attribute("aria-valuenow") != handle.get_attribute(end):
+                times.append(redraw_time(explorer, handle, key))
+    return [duration for duration in times if duration is not None]
+
+
+def redraw_time(explorer: Locator, control: Locator, key: str) -> float | None:
+    """Press a key on a control; return the ms until a new picture loads, or None if none does."""
+    explorer.locator("img").evaluate(WATCH_PICTURE)
+    control.press(key)
+    return explorer.page.evaluate("window.redrawn")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        prog="python -m tools.explorer_times",
+        description=__doc__,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("notebooks", nargs="*", type=Path, metavar="NOTEBOOK")
+    notebooks = parser.parse_args().notebooks or notebooks_with_explorers()
+    for notebook in notebooks:
+        if notebook.suffix != ".ipynb" or not notebook.is_file() or not count_explorers(notebook):
+            parser.error(f"NOTEBOOK must be a notebook with an explorer, not {notebook}")
+    if not (chromium := find_chromium()):
+        sys.exit("This needs chromium on the PATH.")
+
+    print("| Explorer | Moves | Median (ms) | Slowest (ms) |\n| --- | ---: | ---: | ---: |")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium)
+        for notebook in notebooks:
+            with run_in_lab(browser, notebook) as page:
+                for explorer in page.locator(".explorer").all():
+                    name = explorer.evaluate("box => box.className.match(/explorer-(\\S+)/)[1]")
+                    times = slider_times(explorer)
+                    median, slowest = statistics.median(times), max(times)
+                    print(f"| {name} | {len(times)} | {median:.0f} | {slowest:.0f} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

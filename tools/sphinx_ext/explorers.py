@@ -1,0 +1,45 @@
+"""Explorers: on the site, frames as files that load on demand; in print, a captioned figure."""
+
+import base64
+import hashlib
+import re
+from pathlib import Path
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.util.osutil import relative_uri
+
+from tools.sphinx_ext.execution import cell_outputs
+
+FRAME = re.compile(r"data:image/webp;base64,([A-Za-z0-9+/=]+)")
+
+
+def write_frames(app: Sphinx, html: str) -> str:
+    """Move the frames out of an explorer's HTML into files, and return what is left."""
+
+    def write(match: re.Match[str]) -> str:
+        data = base64.b64decode(match[1])
+        name = f"_frames/{hashlib.sha256(data).hexdigest()[:16]}.webp"
+        path = Path(app.outdir, name)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(data)
+        return relative_uri(app.builder.get_target_uri(app.env.docname), name)
+
+    return FRAME.sub(write, html)
+
+
+def place_explorers(app: Sphinx, doctree: nodes.document) -> None:
+    for output, views in cell_outputs(doctree):
+        if "text/plain" not in views or not views["text/plain"].astext().startswith("<Explorer "):
+            continue
+        if "text/html" in views:
+            html = write_frames(app, views["text/html"].astext())
+            output.replace_self(nodes.raw("", html, format="html"))
+        else:
+            image, words = views["image/png"].next_node(), views["text/markdown"].next_node()
+            image["alt"] = words.astext()
+            output.replace_self(nodes.figure("", image, nodes.caption("", "", *words.children)))
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("doctree-read", place_explorers)
