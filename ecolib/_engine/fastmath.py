@@ -32,22 +32,35 @@ _ATANH_SERIES = tuple(1 / (2 * k + 1) for k in range(10))
 _ATAN_SERIES = tuple((-1) ** k / (2 * k + 1) for k in range(11))
 
 
-def _horner(typing_context: Any, x: Any, coefficients: Any) -> Any:
-    """Horner's rule, unrolled, with fused multiply-adds where the processor has them."""
+def _estrin(typing_context: Any, x: Any, coefficients: Any) -> Any:
+    """A polynomial, unrolled, with fused multiply-adds where the processor has them.
+
+    Estrin's scheme sums the terms in pairs, so that few operations wait on each other. The two
+    largest terms are added last, which keeps the rounding error as small as in Horner's rule.
+    """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        point, terms = arguments
+        point, packed = arguments
         function_type = ir.FunctionType(point.type, [point.type] * 3)
         multiply_add = builder.module.declare_intrinsic("llvm.fmuladd", [point.type], function_type)
-        total = builder.extract_value(terms, len(coefficients) - 1)
-        for power in reversed(range(len(coefficients) - 1)):
-            total = builder.call(multiply_add, [total, point, builder.extract_value(terms, power)])
-        return total
+        constant, linear, *terms = (
+            builder.extract_value(packed, k) for k in range(len(coefficients))
+        )
+        power = point
+        while len(terms) > 1:
+            pairs = zip(terms[::2], terms[1::2], strict=False)
+            leftover = terms[-1:] if len(terms) % 2 else []
+            terms = [
+                builder.call(multiply_add, [high, power, low]) for low, high in pairs
+            ] + leftover
+            power = builder.fmul(power, power)
+        tail = builder.call(multiply_add, [terms[0], point, linear])
+        return builder.call(multiply_add, [tail, point, constant])
 
     return types.float64(types.float64, coefficients), generate
 
 
-_polynomial: Any = intrinsic(_horner)
+_polynomial: Any = intrinsic(_estrin)
 
 
 @inline

@@ -1,5 +1,7 @@
 """Sums over the neighbours of every site on a periodic lattice."""
 
+import numpy as np
+
 from ecolib._engine.checks import Array
 from ecolib._engine.jit import inline, kernel, reduction
 
@@ -72,10 +74,8 @@ def window_means(field: Array, columns: int, radius: int, out: Array, scratch: A
             out[i] = mean
         return
     weight = 1 / (2 * radius + 1)
-    _sum_down_columns(field, columns, radius, weight, scratch)
-    _transpose(scratch, columns, out)
-    _sum_down_columns(out, sites // columns, radius, weight, scratch)
-    _transpose(scratch, sites // columns, out)
+    _sum_down_columns(field, columns, radius, weight * weight, scratch)
+    _sum_along_rows(scratch, columns, radius, out)
 
 
 @kernel
@@ -97,9 +97,20 @@ def _sum_down_columns(field: Array, columns: int, radius: int, weight: float, ou
 
 
 @kernel
-def _transpose(field: Array, columns: int, out: Array) -> None:
-    rows = field.size // columns
-    for column in range(columns):
-        source, target = field[column::columns], out[column * rows :]
-        for i in range(rows):
-            target[i] = source[i]
+def _sum_along_rows(field: Array, columns: int, radius: int, out: Array) -> None:
+    # A running sum waits on its own last addition, so two rows go at once, from opposite ends.
+    for top in range(0, (field.size + 1) // 2, columns):
+        bottom = field.size - columns - top
+        upper, lower = field[top : top + columns], field[bottom : bottom + columns]
+        upper_out, lower_out = out[top:], out[bottom:]
+        upper_sum = total(upper[: radius + 1]) + total(upper[columns - radius :])
+        lower_sum = total(lower[: radius + 1]) + total(lower[columns - radius :])
+        # Unsigned indices spare the test for Python's negative ones.
+        width, one = np.uint64(columns), np.uint64(1)
+        ahead, behind = np.uint64(radius), np.uint64(columns - radius - 1)
+        for i in range(columns):
+            upper_out[i], lower_out[i] = upper_sum, lower_sum
+            ahead = ahead + one if ahead + one < width else np.uint64(0)
+            behind = behind + one if behind + one < width else np.uint64(0)
+            upper_sum += upper[ahead] - upper[behind]
+            lower_sum += lower[ahead] - lower[behind]

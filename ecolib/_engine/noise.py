@@ -17,6 +17,7 @@ from ecolib._engine.span import Span
 # Streams keep different uses of one seed apart. They are added to the step number.
 START_STREAM, SHARED_STREAM, CHOICE_STREAM, DRIVE_STREAM = (k << 56 for k in range(1, 5))
 BATCH = 512  # Draws per call along a lattice: few enough to stay in the fastest cache.
+TILE = 16  # Steps drawn at once for a block of replicates, since one step alone is a short loop.
 
 _WORD = 0xFFFFFFFF
 _ONE_BITS = 0x3FF << 52
@@ -52,6 +53,14 @@ def uniform_pair(key: int, step: int, owner: int, index: int) -> tuple[float, fl
 
 
 @kernel
+def _fill_unit_interval(
+    first: Array, second: Array, key: int, step: int, owner: int, offset: int
+) -> None:
+    for i in range(first.size):
+        first[i], second[i] = uniform_pair(key, step, owner, offset + i)
+
+
+@kernel
 def fill_uniform(first: Array, second: Array, key: int, step: int, owner: int, offset: int) -> None:
     """Fill two rows with independent draws, uniform on (-1, 1)."""
     for i in range(first.size):
@@ -60,16 +69,21 @@ def fill_uniform(first: Array, second: Array, key: int, step: int, owner: int, o
 
 
 @kernel
-def fill_normal(first: Array, second: Array, key: int, step: int, owner: int, offset: int) -> None:
-    """Fill two rows with independent standard normal draws, by the Box–Muller transform."""
-    # Three short loops overlap better in the processor than one long chain of operations.
-    for i in range(first.size):
-        first[i], second[i] = uniform_pair(key, step, owner, offset + i)
+def _box_muller(first: Array, second: Array) -> None:
+    """Turn two rows of uniform draws into independent standard normal ones."""
+    # Two short loops overlap better in the processor than one long chain of operations.
     for i in range(first.size):
         first[i] = math.sqrt(-2 * log_of_positive(first[i]))
     for i in range(first.size):
         cos, sin = cos_sin_of_turns(second[i])
         first[i], second[i] = first[i] * cos, first[i] * sin
+
+
+@kernel
+def fill_normal(first: Array, second: Array, key: int, step: int, owner: int, offset: int) -> None:
+    """Fill two rows with independent standard normal draws."""
+    _fill_unit_interval(first, second, key, step, owner, offset)
+    _box_muller(first, second)
 
 
 @inline
@@ -79,35 +93,32 @@ def correlate(first: float, second: float, correlation: float) -> float:
 
 
 @kernel
-def fill_pair(
-    first: Array,
-    second: Array,
-    span: Span,
-    step: int,
-    size: float,
-    correlation: float,
-    normal: bool,
+def fill_normal_tile(
+    first: Array, second: Array, span: Span, step: int, correlation: float
 ) -> None:
-    """Two correlated draws, normal or uniform and times ``size``, for each replicate of a block."""
-    if size == 0:
-        for i in range(first.size):
-            first[i] = second[i] = 0.0
-    elif normal:
-        fill_normal(first, second, span.key, step, 0, span.replicate)
-        for i in range(first.size):
-            first[i], second[i] = (
-                size * first[i],
-                size * correlate(first[i], second[i], correlation),
-            )
-    else:
-        fill_uniform(first, second, span.key, step, 0, span.replicate)
-        for i in range(first.size):
-            # Copying a draw now and then gives the correlation and keeps the law uniform.
-            chance = uniform_pair(span.key, CHOICE_STREAM + step, 0, span.replicate + i)[0]
-            first[i], second[i] = (
-                size * first[i],
-                size * (first[i] if chance < correlation else second[i]),
-            )
+    """Correlated normal pairs for a block of replicates: ``TILE`` steps, one after another."""
+    width = first.size // TILE
+    for row in range(TILE):
+        part = slice(row * width, (row + 1) * width)
+        _fill_unit_interval(first[part], second[part], span.key, step + row, 0, span.replicate)
+    _box_muller(first, second)
+    for i in range(first.size):
+        second[i] = correlate(first[i], second[i], correlation)
+
+
+@kernel
+def fill_uniform_tile(
+    first: Array, second: Array, span: Span, step: int, correlation: float
+) -> None:
+    """As ``fill_normal_tile``, on (-1, 1). Copying a draw now and then keeps the law uniform."""
+    width = first.size // TILE
+    for row in range(TILE):
+        part = slice(row * width, (row + 1) * width)
+        fill_uniform(first[part], second[part], span.key, step + row, 0, span.replicate)
+        for i in range(width if correlation else 0):
+            chance = uniform_pair(span.key, CHOICE_STREAM + step + row, 0, span.replicate + i)[0]
+            if chance < correlation:
+                second[part][i] = first[part][i]
 
 
 @kernel

@@ -10,7 +10,8 @@ from ecolib._engine import checks
 from ecolib._engine.checks import Array, Pair
 from ecolib._engine.fastmath import exp
 from ecolib._engine.jit import inline, kernel
-from ecolib._engine.noise import fill_pair
+from ecolib._engine.lattice import copy
+from ecolib._engine.noise import TILE, fill_normal_tile, fill_uniform_tile
 from ecolib._engine.simulation import Simulation, require_finite
 from ecolib._engine.span import Span
 
@@ -128,14 +129,14 @@ class TwoPatchDispersal:
         def advance(block: slice, span: Span) -> None:
             density = state[block].reshape(-1, 4).T.copy()
             records = frequency[block], asynchrony[block], states[block], capacities[block]
-            scratch = np.empty_like(density)
+            scratch = np.zeros((4, TILE * density.shape[1]))
             if not _advance(parameters, gaussian, span, density, interval, *records, scratch):
                 raise ValueError(
                     f"noise={self.noise:g} drove a carrying capacity to 0 or below: keep noise "
                     f"well under the smaller capacity (a sixth of it for Gaussian noise)"
                 )
             state[block] = density.T.reshape(-1, 2, 2)
-            require_finite(scratch[2:], "both clones died out or overflowed; lower growth or noise")
+            require_finite(scratch, "both clones died out or overflowed; lower growth or noise")
 
         simulation.run(advance, updates_per_step=1, side_by_side=True)
         return DispersalRun(frequency, asynchrony, state, states, capacities)
@@ -156,6 +157,26 @@ def _unless_lost(density: float) -> float:
 
 
 @kernel
+def _generation(
+    model: _Parameters, density: Array, k1: Array, k2: Array, share: Array, gap: Array
+) -> None:
+    """Breed and disperse once in each replicate of a block, then measure p₁ and Q."""
+    n11, n12, n21, n22 = density[0], density[1], density[2], density[3]
+    (e1, e2), survival = model.dispersal, model.survival
+    for i in range(n11.size):
+        w1 = fitness(n11[i] + n21[i], model.growth[0], k1[i])
+        w2 = fitness(n12[i] + n22[i], model.growth[1], k2[i])
+        born11, born12, born21, born22 = w1 * n11[i], w2 * n12[i], w1 * n21[i], w2 * n22[i]
+        n11[i] = _unless_lost(disperse(born11, born12, e1, survival))
+        n12[i] = _unless_lost(disperse(born12, born11, e1, survival))
+        n21[i] = _unless_lost(disperse(born21, born22, e2, survival))
+        n22[i] = _unless_lost(disperse(born22, born21, e2, survival))
+    for i in range(n11.size):
+        share[i] = (n11[i] + n12[i]) / ((n11[i] + n12[i]) + (n21[i] + n22[i]))
+        gap[i] = (n11[i] + n21[i]) / model.capacity[0] - (n12[i] + n22[i]) / model.capacity[1]
+
+
+@kernel
 def _advance(
     model: _Parameters,
     gaussian: bool,
@@ -169,39 +190,36 @@ def _advance(
     scratch: Array,
 ) -> bool:
     """Step a block of replicates side by side. Return False if a capacity fails."""
-    n11, n12, n21, n22 = density[0], density[1], density[2], density[3]
+    width = density.shape[1]
     k1, k2, share, gap = scratch[0], scratch[1], scratch[2], scratch[3]
-    (e1, e2), survival = model.dispersal, model.survival
-    for step in range(span.start, span.stop):
-        fill_pair(k1, k2, span, step, model.noise, model.noise_correlation, gaussian)
+    for first in range(span.start, span.stop, TILE):
+        rows = min(TILE, span.stop - first)
+        if model.noise and gaussian:
+            fill_normal_tile(k1, k2, span, first, model.noise_correlation)
+        elif model.noise:
+            fill_uniform_tile(k1, k2, span, first, model.noise_correlation)
         failures = 0
-        for i in range(k1.size):
-            k1[i] += model.capacity[0]
-            k2[i] += model.capacity[1]
+        for i in range(rows * width):
+            k1[i] = model.capacity[0] + model.noise * k1[i]
+            k2[i] = model.capacity[1] + model.noise * k2[i]
             failures += (k1[i] <= 0) | (k2[i] <= 0)
         if failures:
             return False
 
-        for i in range(k1.size):
-            w1 = fitness(n11[i] + n21[i], model.growth[0], k1[i])
-            w2 = fitness(n12[i] + n22[i], model.growth[1], k2[i])
-            born11, born12, born21, born22 = w1 * n11[i], w2 * n12[i], w1 * n21[i], w2 * n22[i]
-            n11[i] = _unless_lost(disperse(born11, born12, e1, survival))
-            n12[i] = _unless_lost(disperse(born12, born11, e1, survival))
-            n21[i] = _unless_lost(disperse(born21, born22, e2, survival))
-            n22[i] = _unless_lost(disperse(born22, born21, e2, survival))
-        for i in range(k1.size):
-            share[i] = (n11[i] + n12[i]) / ((n11[i] + n12[i]) + (n21[i] + n22[i]))
-            gap[i] = (n11[i] + n21[i]) / model.capacity[0] - (n12[i] + n22[i]) / model.capacity[1]
-
-        record = step - span.first_recorded
-        if record < 0:
-            continue
-        for i in range(k1.size):
-            frequency[i, record], asynchrony[i, record] = share[i], gap[i]
-        if states.size and (record + 1) % interval == 0:
-            for i in range(k1.size):
-                state, capacity = states[i, record // interval], capacities[i, record // interval]
-                state[0, 0], state[0, 1], state[1, 0], state[1, 1] = n11[i], n12[i], n21[i], n22[i]
-                capacity[0], capacity[1] = k1[i], k2[i]
+        offset = first - span.first_recorded
+        for row in range(rows):
+            at, record = row * width, offset + row
+            _generation(model, density, k1[at:], k2[at:], share[at:], gap[at:])
+            if states.size and record >= 0 and (record + 1) % interval == 0:
+                for i in range(width):
+                    for j in range(4):
+                        states[i, record // interval, j // 2, j % 2] = density[j, i]
+                    capacity = capacities[i, record // interval]
+                    capacity[0], capacity[1] = k1[at + i], k2[at + i]
+        # Writing a tile at a time fills whole cache lines of each replicate's record.
+        skipped = max(-offset, 0)
+        for i in range(width if skipped < rows else 0):
+            column = slice(skipped * width + i, rows * width, width)
+            copy(share[column], frequency[i, offset + skipped :])
+            copy(gap[column], asynchrony[i, offset + skipped :])
     return True

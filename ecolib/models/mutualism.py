@@ -11,7 +11,7 @@ from ecolib._engine import checks
 from ecolib._engine.checks import Array, Pair
 from ecolib._engine.fastmath import exp
 from ecolib._engine.jit import inline, kernel
-from ecolib._engine.noise import fill_pair
+from ecolib._engine.noise import TILE, fill_normal_tile
 from ecolib._engine.simulation import Simulation
 from ecolib._engine.span import Span
 
@@ -146,8 +146,8 @@ class Mutualism:
         def advance(block: slice, span: Span) -> None:
             density = state[block].T.copy()
             noise = kick_x, kick_y, self.correlation
-            records = x[block], y[block]
-            if not _advance(parameters, noise, span, density, stride, *records, density.copy()):
+            records, normal = (x[block], y[block]), np.zeros((2, TILE * density.shape[1]))
+            if not _advance(parameters, noise, span, density, stride, *records, normal):
                 raise ValueError(
                     f"dt={dt:g} is too long for the densities that this run reached: "
                     "lower dt, noise, benefit or initial"
@@ -192,13 +192,16 @@ def _advance(
     stride: int,
     x_record: Array,
     y_record: Array,
-    scratch: Array,
+    normal: Array,
 ) -> bool:
     """Step a block of replicates side by side. Return False if a step overshoots."""
-    x, y, xi, eta = density[0], density[1], scratch[0], scratch[1]
+    x, y = density[0], density[1]
     kick_x, kick_y, correlation = noise
     for step in range(span.start, span.stop):
-        fill_pair(xi, eta, span, step, 1.0 if kick_x or kick_y else 0.0, correlation, True)
+        row = (step - span.start) % TILE
+        if row == 0 and (kick_x or kick_y):
+            fill_normal_tile(normal[0], normal[1], span, step, correlation)
+        xi, eta = normal[0, row * x.size :], normal[1, row * x.size :]
         safe = 0
         for i in range(x.size):
             before = model.crowding[0] * x[i] + model.crowding[1] * y[i]
