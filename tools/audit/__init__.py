@@ -1,0 +1,1 @@
+"""Check the checks: planted errors must be caught, and other seeds must change nothing."""

@@ -1,0 +1,78 @@
+"""One run of one notebook under nbval, in a scratch copy of the project."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from tools import notebooks
+from tools.audit.mutants import Mutant
+
+SEED_LINE = re.compile(r"^SEED = \d+$", re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A notebook with one thing changed. It must fail with a mutant, and pass without."""
+
+    notebook: Path
+    label: str
+    mutant: Mutant | None = None
+    seed: int | None = None
+    environment: dict[str, str] = field(default_factory=dict)
+
+    def run(self) -> tuple[bool, str]:
+        """Return whether the outcome is the required one, and what it was."""
+        with tempfile.TemporaryDirectory(prefix="ecolib audit ") as folder:
+            result = self._nbval(Path(folder))
+        if result.returncode == 0:
+            return (False, "SURVIVED") if self.mutant else (True, "passed")
+        if result.returncode != 1:
+            return False, f"PYTEST BROKE\n{result.stdout}{result.stderr}"
+        claims = ", ".join(dict.fromkeys(_changed_claims(result.stdout)))
+        if not self.mutant:
+            return False, f"FAILED {claims or result.stdout}"
+        if claims:
+            return True, f"caught by claim {claims}"
+        error = re.findall(r"^(\w*Error)\S*: (.*)", result.stdout, re.MULTILINE)
+        # A refusal by ecolib counts as caught; a mutant that cannot compile does not.
+        if error and error[-1][0] != "ValueError":
+            return False, f"CRASHED {': '.join(error[-1])}"
+        return (
+            True,
+            f"caught by an error: {error[-1][1]}" if error else "caught by a changed output",
+        )
+
+    def _nbval(self, scratch: Path) -> subprocess.CompletedProcess:
+        unusable = shutil.ignore_patterns("__pycache__") if self.mutant else None
+        shutil.copytree(notebooks.ROOT / "ecolib", scratch / "ecolib", ignore=unusable)
+        for name in ("conftest.py", "pyproject.toml"):
+            shutil.copy(notebooks.ROOT / name, scratch)
+        if self.mutant:
+            self.mutant.plant(scratch / "ecolib")
+        notebook = notebooks.read(self.notebook)
+        if self.seed is not None:
+            for cell in notebook.cells:
+                cell.source = SEED_LINE.sub(f"SEED = {self.seed}", cell.source)
+        notebooks.write(notebook, scratch / self.notebook.name)
+
+        settings = {"PYTHONPATH": str(scratch), "PYTHONUTF8": "1", "NUMBA_NUM_THREADS": "1"}
+        options = ["--color=no", "-vv", *(["-x"] if self.mutant else [])]
+        result = subprocess.run(
+            [sys.executable, "-m", "pytest", *options, self.notebook.name],
+            cwd=scratch,
+            env=os.environ | settings | {"OPENBLAS_NUM_THREADS": "1"} | self.environment,
+            capture_output=True,
+            encoding="utf-8",
+        )
+        result.stdout = re.sub(r"\x1b\[[\d;]*m", "", result.stdout)
+        return result
+
+
+def _changed_claims(report: str) -> list[str]:
+    """The claims named in nbval's reports of a mismatch."""
+    return re.findall(r"claim [\w-]+/([\w-]+): ", report)
