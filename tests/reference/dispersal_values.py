@@ -1,0 +1,119 @@
+"""Print the dispersal chapter's reference values: python -m tests.reference.dispersal_values.
+
+Each replicate is as long as the chapter's, so that the estimators share any bias. Name functions
+on the command line to run only those.
+"""
+
+import sys
+
+import numpy as np
+
+from ecolib.measures import estimate, laminar_intervals
+from tests.reference.dispersal import on_off_rate, simulate
+
+REPLICATES = 128
+
+
+def report(name, values):
+    result = estimate(values)
+    print(f"{name}: {result.value:.7g} ± {result.standard_error:.2g} (n = {result.samples})")
+
+
+def settled(seed, steps=50_000, **model):
+    return simulate(steps, seed=seed, replicates=REPLICATES, burn_in=5000, **model)
+
+
+def spells(run, threshold=0.2):
+    return [laminar_intervals(gap, threshold) for gap in run.asynchrony]
+
+
+def mean_spell(run, threshold=0.2):
+    return np.array([lengths.mean() for lengths in spells(run, threshold)])
+
+
+def crossing(level, values, noise):
+    return [np.interp(level, row, noise) for row in np.transpose(values)]
+
+
+def chaos():
+    start = simulate(1, seed=1, replicates=8192, burn_in=5000).final
+    nudged = start * (1 + 1e-13 * np.random.default_rng(2).normal(size=start.shape))
+
+    def log_distance(steps):
+        a, b = (simulate(steps, seed=0, replicates=8192, initial=x).final for x in (start, nudged))
+        return np.log(np.linalg.norm(a - b, axis=(1, 2)))
+
+    report("chaos", (log_distance(45) - log_distance(15)) / 30)
+
+
+def coexistence():
+    quiet, weak, strong = (settled(10 + noise, noise=noise) for noise in (0, 1, 4))
+    report("coexistence", quiet.frequency.mean(axis=1))
+    report("intermittency", (np.abs(quiet.asynchrony) < 0.2).mean(axis=1))
+    report("noisy-frequency", strong.frequency.mean(axis=1))
+    report("more-bursts", (np.abs(strong.asynchrony) >= 0.2).mean(axis=1))
+    report("flat-frequency", weak.frequency.mean(axis=1) - quiet.frequency.mean(axis=1))
+    report("exponential", [tau.std() / tau.mean() for tau in spells(strong)])
+
+    def still_to_wait(tau, multiple):
+        waited = multiple * tau.mean()
+        return tau[tau > waited].mean() - waited
+
+    report("exponential-tail", [still_to_wait(t, 3) / still_to_wait(t, 1) for t in spells(weak)])
+    at_end = []
+    for frequency, gap in zip(quiet.frequency, quiet.asynchrony, strict=True):
+        bursts = np.flatnonzero(np.abs(gap) >= 0.2)
+        at_end.append(frequency[bursts[1:][np.diff(bursts) > 50]].mean())
+    report("feedback", at_end)
+    report("uniform-frequency", settled(15, noise=4, noise_law="uniform").frequency.mean(axis=1))
+
+
+def rescue():
+    dying = settled(20, steps=4801, growth=2.6).frequency
+    report("extinction", np.log(dying[:, -1] / dying[:, 0]) / 4800)
+    report("rescue", settled(21, growth=2.6, noise=4).frequency.mean(axis=1))
+
+
+def scaling():
+    noise = [2, 2.8, 4, 5.6, 7]
+    thresholds = (0.1, 0.2, 0.3)
+    runs = (settled(30 + i, noise=level) for i, level in enumerate([0, *noise]))
+    times = np.log([[mean_spell(run, threshold) for threshold in thresholds] for run in runs])
+    fits = [np.polyfit(np.log(noise), times[1:, i], 1) for i in range(3)]
+    slope, intercept = fits[1]
+    report("scaling", -slope)
+    report("knee", np.exp((times[0, 1] - intercept) / slope))
+    report("threshold", fits[0][0] - fits[2][0])
+
+
+def resonance():
+    noise = [1.75, 2, 2.25]
+    shares = [settled(40, noise=level).frequency.mean(axis=1) for level in noise]
+    report("resonance", crossing(0.5, shares, noise))
+
+
+def passage():
+    noise = np.geomspace(0.004, 0.256, 7)[2:5]
+    rates = on_off_rate(noise, 8000, seed=50, walkers=32 * 256, drift=-0.3, diffusion=0.2)
+    grouped = rates.reshape(len(noise), 256, 32).mean(axis=2)
+    report("first-passage", np.polyfit(np.log(noise), np.log(grouped), 1)[0])
+    plateaus = [
+        mean_spell(settled(51, 100_000, capacity=capacity, dispersal=(0.18, 0.18), noise=0.004))
+        for capacity in [(75.25, 74.75), (76, 74)]
+    ]
+    report("asymmetry", np.log(plateaus[0] / plateaus[1]) / np.log(4))
+
+
+def invasion():
+    noise = np.sqrt(20 * 0.5) / 1.5 * np.array([0.8, 0.9, 1, 1.1, 1.2])
+    rare = [[1e-100, 1e-100], [100, 50]]
+    runs = (settled(60, 20_001, growth=1.5, noise=level, initial=rare) for level in noise)
+    rates = [np.log(run.frequency[:, -1] / run.frequency[:, 0]) / 20_000 for run in runs]
+    report("rescue-threshold", crossing(0, rates, noise))
+    report("rescue-without-chaos", settled(61, 10_000, growth=1.5, noise=4).frequency.mean(axis=1))
+
+
+if __name__ == "__main__":
+    for part in (chaos, coexistence, rescue, scaling, resonance, passage, invasion):
+        if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            part()
