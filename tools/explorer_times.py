@@ -21,8 +21,8 @@ from pathlib import Path
 from playwright.sync_api import Browser, Locator, Page, sync_playwright
 
 from ecolib._engine.display import DISPLAY_SETTING
-from tools.build import ROOT, contents
-from tools.notebooks import read
+from tools.build import contents
+from tools.notebooks import ROOT, read
 
 PATIENCE_SECONDS = 600
 LAB_SETTINGS = {
@@ -44,7 +44,7 @@ WATCH_PICTURE = """image => {
     window.redrawn = new Promise((resolve) => {
         document.addEventListener("keydown", (key) => {
             image.onload = () => resolve(performance.now() - key.timeStamp);
-            setTimeout(() => resolve(null), 10000);
+            setTimeout(() => resolve(null), 20000);
         }, {once: true, capture: true});
     });
 }"""
@@ -125,17 +125,16 @@ def _starts_listening(server: subprocess.Popen[bytes], port: int) -> bool:
     return False
 
 
-def slider_times(explorer: Locator) -> list[float]:
-    """Step each slider to its right end and then its left; return the ms that each redraw took.
+def slider_times(explorer: Locator) -> Iterator[float]:
+    """Step each slider to its right end and then its left; yield the ms that each redraw took.
 
     A step that leaves the picture as it was, such as a later year after extinction, is left out.
     """
-    times = []
     for handle in explorer.locator(".noUi-handle").all():
         for key, end in (("ArrowRight", "aria-valuemax"), ("ArrowLeft", "aria-valuemin")):
             while handle.get_attribute("aria-valuenow") != handle.get_attribute(end):
-                times.append(redraw_time(explorer, handle, key))
-    return [duration for duration in times if duration is not None]
+                if duration := redraw_time(explorer, handle, key):
+                    yield duration
 
 
 def redraw_time(explorer: Locator, control: Locator, key: str) -> float | None:
@@ -166,7 +165,7 @@ def main() -> None:
             with run_in_lab(browser, notebook) as page:
                 for explorer in page.locator(".explorer").all():
                     name = explorer.evaluate("box => box.className.match(/explorer-(\\S+)/)[1]")
-                    times = slider_times(explorer)
+                    times = list(slider_times(explorer))
                     median, slowest = statistics.median(times), max(times)
                     print(f"| {name} | {len(times)} | {median:.0f} | {slowest:.0f} |", flush=True)
 

@@ -5,7 +5,9 @@ window.addEventListener("load", async () => {
   await window.MathJax?.startup?.promise;
   const observer = new ResizeObserver((entries) => {
     for (const { target } of entries) {
-      if (target.scrollWidth > target.clientWidth) target.tabIndex = 0;
+      // Inline maths may overhang its box by a pixel or two without needing to scroll.
+      const slack = target.matches("span.math") ? 4 : 0;
+      if (target.scrollWidth > target.clientWidth + slack) target.tabIndex = 0;
     }
   });
   document

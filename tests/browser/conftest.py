@@ -1,0 +1,101 @@
+"""Chromium, the built site on a loopback file server, and a record of what goes wrong there."""
+
+import os
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from tools.explorer_times import find_chromium
+from tools.notebooks import ROOT
+
+PREVIEW = os.environ.get("ECOLIB_SITE")  # A folder that holds only some of the pages.
+SETTLE = """async () => {
+    await window.MathJax?.startup?.promise;
+    await document.fonts.ready;
+    await new Promise((resolve) => requestAnimationFrame(() => requestAnimationFrame(resolve)));
+}"""
+
+
+def unavailable(reason):
+    if os.environ.get("CI"):
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
+@pytest.fixture(scope="module")  # Playwright's event loop must not outlive its tests.
+def browser():
+    if not (chromium := find_chromium()):
+        unavailable("the browser tests need chromium on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture(scope="session")
+def site():
+    folder = Path(PREVIEW or ROOT / "_build" / "html").resolve()
+    if not (folder / "index.html").is_file():
+        unavailable(f"there is no site in {folder}: run make book first")
+    return folder
+
+
+@pytest.fixture
+def path(site, name):
+    """The file of the page that a test is parametrised with."""
+    file = site / f"{name}.html"
+    if PREVIEW and not file.is_file():
+        pytest.skip("not in this preview")
+    return file
+
+
+class QuietHandler(SimpleHTTPRequestHandler):
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture(scope="module")
+def server(site):
+    """Serve the site from a subfolder, as GitHub Pages does."""
+    handler = partial(QuietHandler, directory=site.parent)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as httpd:
+        threading.Thread(target=httpd.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{httpd.server_port}/{site.name}"
+        httpd.shutdown()
+
+
+@pytest.fixture
+def visit(browser):
+    """Open a page. The test then fails on any console error, failed request or outside request."""
+    contexts, problems = [], []
+
+    def visit(address, width=1280, **options):
+        context = browser.new_context(viewport={"width": width, "height": 850}, **options)
+        contexts.append(context)
+        home = "file://" if address.startswith("file:") else "/".join(address.split("/")[:3]) + "/"
+
+        def refuse(route):
+            problems.append(f"outside request: {route.request.url}")
+            route.abort()
+
+        def note_failure(request):
+            if request.failure != "net::ERR_ABORTED" and options.get("java_script_enabled", True):
+                problems.append(f"{request.failure}: {request.url}")
+
+        context.route(lambda url: not url.startswith(home), refuse)
+        page = context.new_page()
+        page.on("requestfailed", note_failure)
+        page.on("response", lambda r: r.status < 400 or problems.append(f"{r.status}: {r.url}"))
+        page.on("console", lambda m: m.type != "error" or problems.append(m.text))
+        page.on("pageerror", lambda error: problems.append(str(error)))
+        page.goto(address)
+        if options.get("java_script_enabled", True):
+            page.evaluate(SETTLE)
+        return page
+
+    yield visit
+    for context in contexts:
+        context.close()
+    assert not problems

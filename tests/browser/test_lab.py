@@ -1,0 +1,15 @@
+"""Each chapter as downloaded from the site, alone in a folder, in JupyterLab."""
+
+import pytest
+
+from tools.explorer_times import notebooks_with_explorers, run_in_lab, slider_times
+from tools.notebooks import ROOT
+
+NAMES = [path.relative_to(ROOT).with_suffix("").as_posix() for path in notebooks_with_explorers()]
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_slider_redraws_each_explorer(browser, site, path, name):
+    with run_in_lab(browser, site / "_sources" / f"{name}.ipynb") as page:
+        for explorer in page.locator(".explorer").all():
+            assert next(slider_times(explorer), None), explorer.get_attribute("class")

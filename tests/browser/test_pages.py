@@ -1,0 +1,141 @@
+"""Every page of the built site, as a reader meets it."""
+
+import re
+from functools import cache
+from urllib.parse import unquote, urlsplit
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from bs4 import BeautifulSoup
+from playwright.sync_api import expect
+
+from tools.build import contents
+
+every_page = pytest.mark.parametrize("name", contents())
+
+UNFOLD = """() => {
+    document.querySelectorAll(".bd-article details").forEach((fold) => (fold.open = true));
+    document.querySelectorAll(".toggle-hidden .admonition-title").forEach((fold) => fold.click());
+    return Promise.all([...document.images].map((image) => {
+        image.loading = "eager";
+        return image.decode();
+    }));
+}"""
+FIRST_LOAD = """() => performance.getEntries()
+    .filter((entry) => entry.decodedBodySize && !entry.name.includes("/mathjax/"))
+    .map((entry) => [entry.name, entry.decodedBodySize])"""
+# MathJax marks an unknown command by colouring it red, and other errors with merror.
+MATHS_ERRORS = """() => [...document.querySelectorAll(".bd-article .math")]
+    .filter((maths) => !maths.querySelector("mjx-container")
+        || maths.querySelector("mjx-merror, [mathcolor=red]"))
+    .map((maths) => maths.textContent)"""
+
+
+@cache
+def parse(path):
+    return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
+
+
+@cache
+def anchors(path):
+    return {tag["id"] for tag in parse(path)(id=True)}
+
+
+def serious_violations(page):
+    options = {"resultTypes": ["violations"], "preload": False}
+    found = Axe().run(page, context=".bd-article", options=options).response["violations"]
+    return [
+        (violation["id"], node["html"][:200], node["failureSummary"])
+        for violation in found
+        if violation["impact"] in ("serious", "critical")
+        for node in violation["nodes"][:3]
+    ]
+
+
+@every_page
+def test_links_lead_somewhere(site, path):
+    broken = []
+    for link in parse(path)("a", href=True):
+        address = urlsplit(link["href"])
+        if address.scheme or link.select(".xref.myst"):  # Only a preview has the second kind.
+            continue
+        target = (path.parent / unquote(address.path)).resolve() if address.path else path
+        found = target.is_file() and target.is_relative_to(site)
+        if not found or (address.fragment and unquote(address.fragment) not in anchors(target)):
+            broken.append(link["href"])
+    assert not broken
+
+
+@every_page
+def test_figures_have_captions_and_alt_text(path):
+    article = parse(path).article
+    for image in article("img"):
+        assert len(image["alt"].split()) >= 3, image["src"]
+    for figure in article("figure"):
+        assert figure.figcaption and figure.figcaption.text.strip("#\n "), figure.get("id")
+
+
+@every_page
+def test_no_markup_shows_in_the_prose(path):
+    markup = re.compile(r"\{(eval|cite[:a-z]*|ref|doc)\}|np\.(float|int)\d+\(|\$\$")
+    texts = parse(path).article(string=markup)
+    assert not [text for text in texts if not text.find_parent(["pre", "code"])]
+
+
+@every_page
+def test_served_on_a_desktop_in_the_light_theme(visit, server, path, name):
+    page = visit(f"{server}/{name}.html", color_scheme="light")
+    page.wait_for_load_state("networkidle")
+    loaded = dict(page.evaluate(FIRST_LOAD))
+    assert page.url in loaded and sum(loaded.values()) < 3e6, loaded
+    assert sum("/_frames/" in address for address in loaded) <= page.locator(".explorer").count()
+    page.evaluate(UNFOLD)
+    assert not page.evaluate(MATHS_ERRORS)
+    assert not serious_violations(page)
+
+
+@every_page
+def test_from_disk_on_a_phone_in_the_dark_theme(visit, path):
+    page = visit(path.as_uri(), width=390, color_scheme="dark")
+    assert page.evaluate("document.documentElement.dataset.theme") == "dark"
+    page.evaluate(UNFOLD)
+    assert not page.evaluate(MATHS_ERRORS)
+    assert not serious_violations(page)
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    assert page.locator(".bd-article").evaluate("text => text.scrollWidth <= text.clientWidth + 1")
+
+
+@every_page
+def test_every_slider_changes_its_picture(visit, path):
+    if not parse(path).select("figure.explorer"):
+        pytest.skip("no explorer on this page")
+    page = visit(path.as_uri())
+    page.evaluate(UNFOLD)
+    for explorer in page.locator("figure.explorer").all():
+        image = explorer.locator("img")
+        for slider in explorer.get_by_role("slider").all():
+            start, last = int(slider.input_value()), int(slider.get_attribute("max"))
+            pictures = set()  # A frame's file is named by a hash of its content.
+            for key in ["Home"] + ["ArrowRight"] * last + ["ArrowLeft"] * (last - start):
+                slider.press(key)
+                expect(explorer).not_to_have_attribute("aria-busy", "true")
+                pictures.add(image.get_attribute("src"))
+            assert len(pictures) > 1, slider.get_attribute("id")
+
+
+def test_the_menu_opens_on_a_phone_and_leads_to_another_page(visit, site):
+    page = visit((site / "genindex.html").as_uri(), width=390)
+    link = page.locator(".bd-docs-nav a").last
+    title = link.text_content().strip()
+    expect(link).not_to_be_in_viewport()
+    page.locator("button.primary-toggle:visible").click()
+    link.click()
+    expect(page.locator(".bd-article h1")).to_contain_text(title)
+
+
+def test_search_finds_a_page(visit, server):
+    page = visit(f"{server}/genindex.html")
+    page.locator(".search-button__button:visible").first.click()
+    page.locator("#pst-search-dialog input").fill("bibliography")
+    page.keyboard.press("Enter")
+    expect(page.locator("ul.search a[href*='bibliography.html']").first).to_be_visible()

@@ -1,0 +1,175 @@
+"""The site's builder, on a sample book."""
+
+import json
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import pytest
+from bs4 import BeautifulSoup
+from nbformat.v4 import new_code_cell, new_markdown_cell
+
+from tests.browser.sample_book import built, run_build, set_address, write_book
+from tools.build import build, contents
+from tools.notebooks import ROOT, notebook_paths, read, write
+
+EXAMPLE = "https://github.com/example/book"
+
+
+def parse(site, page):
+    return BeautifulSoup((site / "book" / f"{page}.html").read_text("utf-8"), "html.parser")
+
+
+def add_cells(book, *cells):
+    notebook = read(book / "book" / "walk.ipynb")
+    notebook.cells += cells
+    write(notebook, book / "book" / "walk.ipynb")
+
+
+@pytest.fixture(scope="module")
+def original(tmp_path_factory):
+    return write_book(tmp_path_factory.mktemp("a sample book"))
+
+
+@pytest.fixture(scope="module")
+def site(original):
+    return built(original) / "html"
+
+
+@pytest.fixture
+def book(original, tmp_path):
+    return shutil.copytree(original, tmp_path / "book", ignore=shutil.ignore_patterns("_build"))
+
+
+def test_every_notebook_of_the_book_is_in_its_contents():
+    pages = {path.relative_to(ROOT).with_suffix("").as_posix() for path in notebook_paths()}
+    assert pages <= set(contents())
+
+
+def test_prose_sees_the_result_of_a_removed_cell(site):
+    text = parse(site, "walk").article.text
+    assert "The spread is 2.0," in text
+    assert "spread = " not in text
+
+
+def test_a_caption_has_only_the_papers_number(site):
+    assert parse(site, "walk").figcaption.text.strip().startswith("Figure 2. Spread")
+
+
+def test_frames_are_files(site):
+    explorer = parse(site, "walk").select_one(".explorer")
+    frames = {(site / "book" / frame).read_bytes() for frame in json.loads(explorer["data-frames"])}
+    assert len(frames) == 6
+    assert "base64" not in str(explorer)
+
+
+def test_the_scoreboard_counts_verdicts_and_links_to_their_cards(site):
+    board = parse(site, "intro").select_one(".scoreboard")
+    counts = [cell.text for cell in board.tbody.tr("td")]
+    assert counts == ["Random walks", "1", "0", "1", "0", "0"]
+    link = board.details.a
+    assert link.text == "Four steps spread by 2 <b>units</b>."
+    assert link["href"] == "walk.html#claim-walk-spread"
+    assert parse(site, "walk").find(id="claim-walk-spread")
+
+
+def test_a_gallery_card_shows_the_chapters_figure(site):
+    card = parse(site, "intro").select_one(".gallery-card")
+    assert card.img.attrs == parse(site, "walk").find(id="fig-walk-2").img.attrs
+    assert (card.a.text, card.a["href"]) == ("Random walks", "walk.html")
+
+
+def test_the_wheel_on_offer_holds_all_of_ecolib(site):
+    link = parse(site, "intro").article.p.a
+    modules = {path.relative_to(ROOT).as_posix() for path in (ROOT / "ecolib").rglob("*.py")}
+    with zipfile.ZipFile(site / "book" / link["href"]) as wheel:
+        assert modules <= set(wheel.namelist())
+    assert link.text in (ROOT / "book" / "reference" / "running.md").read_text(encoding="utf-8")
+
+
+def test_without_an_address_nothing_points_outside(site):
+    header = parse(site, "walk").select_one(".bd-header-article")
+    assert not header.select("a[href^=http]")
+    notebook = read(site / "_sources" / "book" / "walk.ipynb")
+    assert not any("pip" in cell.source or cell.get("outputs") for cell in notebook.cells)
+
+
+def test_an_address_turns_on_the_buttons_and_the_install_cell(book):
+    set_address(book, EXAMPLE)
+    site = built(book) / "html"
+    header = parse(site, "walk").select_one(".bd-header-article")
+    assert {link["href"] for link in header.select("a[href^=http]")} == {
+        EXAMPLE,
+        f"{EXAMPLE}/blob/main/book/walk.ipynb?plain=1",
+        "https://mybinder.org/v2/gh/example/book/main?urlpath=lab/tree/book/walk.ipynb",
+        "https://colab.research.google.com/github/example/book/blob/gh-pages/"
+        "_sources/book/walk.ipynb",
+    }
+    first = read(site / "_sources" / "book" / "walk.ipynb").cells[0]
+    assert f'%pip install --quiet "ecolib[plot] @ git+{EXAMPLE}@main"' in first.source
+
+
+def test_an_address_off_github_is_refused(book):
+    set_address(book, "example/book")
+    result = run_build(book)
+    assert result.returncode and "repository.url must be" in result.stderr
+
+
+def test_each_fault_fails_the_build_and_is_named(book):
+    add_cells(
+        book,
+        new_code_cell(
+            'claims.check("off", "Off.", ours=1, expected=2, tolerance=0, origin="paper")'
+        ),
+        new_code_cell("plt.plot([0, 1]);"),
+        new_markdown_cell(
+            "{ref}`nowhere` {offered}`none.zip`\n```{gallery}\nfig-none | a | b\n```"
+        ),
+        new_code_cell("1 / 0"),
+    )
+    result = run_build(book)
+    assert result.returncode
+    for message in [
+        "claim-walk-off failed its check",
+        "differ from the stored ones",
+        "needs alt text",
+        "undefined label: 'nowhere'",
+        "none.zip must match one file",
+        "no figure is labelled fig-none",
+        "ZeroDivisionError",
+    ]:
+        assert message in result.stderr
+
+
+def test_plain_jupyter_book_sees_an_edit_to_imported_code(book):
+    add_cells(book, new_code_cell("import model\n\nprint(model.RESULT)"))
+    for result in ("an old result", "a newer result"):
+        (book / "book" / "model.py").write_text(f"RESULT = {result!r}", encoding="utf-8")
+        command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
+        subprocess.run([*command, "build", "-W", book], cwd=ROOT, check=True, capture_output=True)
+        page = parse(book / "_build" / "html", "walk")
+        assert result in page.article.text
+        assert page.select("figure.explorer input")
+
+
+def test_a_preview_builds_one_page_and_forgives_links_to_the_rest(book):
+    site = built(book, "intro") / "preview" / "html"
+    assert "The spread grows linearly." in parse(site, "intro").text
+    assert not (site / "book" / "walk.html").exists()
+
+
+def test_a_preview_of_a_missing_page_is_refused(book):
+    with pytest.raises(ValueError, match="a page must be .* not 'walks'"):
+        build(book, pages=["walks"])
+
+
+def test_latex_has_stills_the_gallery_and_a_linked_scoreboard(book):
+    (file,) = (built(book, "--builder", "latex") / "latex").glob("*.tex")
+    latex = file.read_text(encoding="utf-8")
+    assert latex.count(r"\sphinxincludegraphics") == 3
+    assert r"\caption{\sphinxstylestrong{Explorer.} One walk, 50\% < the next." in latex.replace(
+        r"\textless{}", "<"
+    )
+    assert r"\label{\detokenize{book/walk:claim-walk-linear}}" in latex
+    assert r"\hyperref[\detokenize{book/walk:claim-walk-linear}]" in latex
