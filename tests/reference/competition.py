@@ -1,0 +1,67 @@
+"""Eqs 1–6 of Valenti, Fiasconaro and Spagnolo (2003) in plain NumPy."""
+
+import numpy as np
+
+
+def drive(
+    rng,
+    steps,
+    start,
+    *,
+    h=6.25e-3,
+    eta=0.05,
+    rho=-0.01,
+    gamma=0.15,
+    period=100.0,
+    sigma=2.65e-3,
+    time_per_step=1.0,
+    substeps=100,
+):
+    """Eqs 3–4 by Heun's scheme. Returns β⁰ to β^steps on a last axis added to ``start``."""
+
+    def drift(beta, time):
+        shift = beta - (1 + rho)
+        slope = 4 * h * shift * shift * shift / eta**4 - 4 * h * shift / eta**2
+        return gamma * np.cos(2 * np.pi * time / period) - slope
+
+    dt = time_per_step / substeps
+    beta = np.asarray(start, dtype=float)
+    path = [beta]
+    for step in range(steps):
+        kicks = np.sqrt(sigma * dt) * rng.standard_normal((substeps, *beta.shape))
+        for i, kick in enumerate(kicks):
+            time = step * time_per_step + i * dt
+            now = drift(beta, time)
+            beta = beta + (now + drift(beta + now * dt + kick, time + dt)) * dt / 2 + kick
+        path.append(beta)
+    return np.stack(path, axis=-1)
+
+
+def lattice(rng, path, start, *, mu=2.0, d=0.05, sigma=(1e-4, 1e-4)):
+    """Eqs 1–2. Yields the densities, (..., species, rows, columns), after each step.
+
+    ``path`` is what `drive` returns. Its last β belongs to a step that is not taken.
+    """
+    strength = np.sqrt(np.reshape(sigma, (-1, 1, 1)))
+    density = start
+    for beta in np.moveaxis(path, -1, 0)[:-1, ..., None, None, None]:
+        rival = density[..., ::-1, :, :]
+        around = sum(np.roll(density, shift, axis) for shift in (1, -1) for axis in (-2, -1))
+        density = np.maximum(
+            mu * density * (1 - density - beta * rival)
+            + strength * density * rng.standard_normal(density.shape)
+            + d * (around - 4 * density),
+            0,
+        )
+        yield density
+
+
+def correlation(density, float32_means=False):
+    """Eqs 5–6; on request, about means that were added up site by site in single precision."""
+    sites = density.reshape(*density.shape[:-2], -1)
+    if float32_means:
+        total = np.add.accumulate(sites.astype(np.float32), axis=-1)[..., -1:].astype(float)
+    else:
+        total = sites.sum(axis=-1, keepdims=True)
+    x, y = np.moveaxis(sites - total / sites.shape[-1], -2, 0)
+    return (x * y).sum(axis=-1) / np.sqrt((x * x).sum(axis=-1) * (y * y).sum(axis=-1))
