@@ -97,11 +97,11 @@ def passage():
     rates = on_off_rate(noise, 8000, seed=50, walkers=32 * 256, drift=-0.3, diffusion=0.2)
     grouped = rates.reshape(len(noise), 256, 32).mean(axis=2)
     report("first-passage", np.polyfit(np.log(noise), np.log(grouped), 1)[0])
-    plateaus = [
-        mean_spell(settled(51, 100_000, capacity=capacity, dispersal=(0.18, 0.18), noise=0.004))
-        for capacity in [(75.25, 74.75), (76, 74)]
-    ]
-    report("asymmetry", np.log(plateaus[0] / plateaus[1]) / np.log(4))
+    bursts = []
+    for capacity in [(75.25, 74.75), (76, 74)]:
+        run = settled(51, 100_000, capacity=capacity, dispersal=(0.18, 0.18), noise=0.004)
+        bursts.append((np.diff(1 * (np.abs(run.asynchrony) >= 0.2)) == 1).sum(axis=1))
+    report("asymmetry", np.log(bursts[1] / bursts[0]) / np.log(4))
 
 
 def invasion():
@@ -110,7 +110,7 @@ def invasion():
     runs = (settled(60, 20_001, growth=1.5, noise=level, initial=rare) for level in noise)
     rates = [np.log(run.frequency[:, -1] / run.frequency[:, 0]) / 20_000 for run in runs]
     report("rescue-threshold", crossing(0, rates, noise))
-    report("rescue-without-chaos", settled(61, 10_000, growth=1.5, noise=4).frequency.mean(axis=1))
+    report("rescue-without-chaos", settled(61, 5000, growth=1.5, noise=4).frequency.mean(axis=1))
 
 
 if __name__ == "__main__":
