@@ -59,6 +59,7 @@ sphinx:
     html_css_files: [book.css, explorer.css]
     html_js_files: [book.js, explorer.js]
     html_favicon: book/_static/logo.svg
+    html_domain_indices: false
     html_scaled_image_link: false
     html_context: {default_mode: auto}
     html_theme_options:

@@ -84,7 +84,11 @@ def write_book(folder):
     shutil.copy(ROOT / "book" / "bibliography.md", book)
     shutil.copy(ROOT / "_config.yml", folder)
     set_address(folder, "")
-    toc = {"root": "book/intro", "entries": [{"file": "book/walk"}, {"file": "book/bibliography"}]}
+    fillers = ["one", "two", "three"]  # Sphinx reads in parallel only from six pages up.
+    for name in fillers:
+        (book / f"{name}.md").write_text(f"# Page {name}\n", encoding="utf-8")
+    entries = [{"file": f"book/{name}"} for name in ["walk", *fillers, "bibliography"]]
+    toc = {"root": "book/intro", "options": {"numbered": 1}, "entries": entries}
     (folder / "_toc.yml").write_text(yaml.safe_dump(toc), encoding="utf-8")
     (book / "intro.md").write_text(INTRO, encoding="utf-8")
     entry = "@misc{sample, author = {{Sample Book}}, title = {A test entry}, year = {2000}}"

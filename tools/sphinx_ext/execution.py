@@ -25,6 +25,12 @@ def choose_display(app: Sphinx) -> None:
     os.environ[DISPLAY_SETTING] = "frames" if app.builder.format == "html" else "still"
 
 
+def allow_parallel_reading(app: Sphinx) -> None:
+    """The extension that numbers chapters acts after the reading, but omits to say so."""
+    if numbering := app.extensions.get("sphinx_multitoc_numbering"):
+        numbering.parallel_read_safe = True
+
+
 def outdate_everything(app: Sphinx, env: BuildEnvironment, *_: set[str]) -> set[str]:
     """Sphinx cannot see that an edit to ecolib changes a notebook's results."""
     return env.found_docs
@@ -44,5 +50,6 @@ def run_removed_cells(app: Sphinx, page: str, source: list[str]) -> None:
 
 def setup(app: Sphinx) -> None:
     app.connect("builder-inited", choose_display)
+    app.connect("builder-inited", allow_parallel_reading)
     app.connect("env-get-outdated", outdate_everything)
     app.connect("source-read", run_removed_cells)
