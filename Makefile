@@ -28,6 +28,7 @@ pdf: $(READY)
 	$(BIN)/python -m tools.pdf
 
 bench: $(READY)
+	$(BIN)/python -m pip install --quiet -e ".[jax]"
 	$(BIN)/python -m tools.bench $(ARGS)
 
 audit: $(READY)

@@ -136,7 +136,9 @@ class TwoPatchDispersal:
                     f"well under the smaller capacity (a sixth of it for Gaussian noise)"
                 )
             state[block] = density.T.reshape(-1, 2, 2)
-            require_finite(scratch, "both clones died out or overflowed; lower growth or noise")
+            require_finite(
+                scratch, "both clones were lost; lower growth or noise, or raise survival"
+            )
 
         simulation.run(advance, updates_per_step=1, side_by_side=True)
         return DispersalRun(frequency, asynchrony, state, states, capacities)

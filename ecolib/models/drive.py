@@ -100,9 +100,9 @@ class BistableDrive:
         for name in ("forcing", "noise", "start"):
             checks.field(self, name, at_least=0)
         checks.field(self, "offset")
-        # The upper bound is where Heun's scheme turns unstable at the bottom of a well.
-        stable = self.half_width * self.half_width / (4 * self.barrier)
-        checks.field(self, "dt", at_least=self.time_per_step / 1e6, below=stable)
+        # A step may not outlast the time in which β relaxes at the bottom of a well.
+        relaxation = self.half_width * self.half_width / (8 * self.barrier)
+        checks.field(self, "dt", at_least=self.time_per_step / 1e6, at_most=relaxation)
 
     def simulate(
         self,

@@ -17,6 +17,7 @@ from ecolib._engine.simulation import Simulation, require_finite
 from ecolib._engine.span import Span
 
 REFERENCE_POINT = (0.04, 0.75)  # The paper's r₀, round which phase and amplitude are measured.
+_ADVICE = "raise death_rate, or lower noise or initial"
 
 
 class _Parameters(NamedTuple):
@@ -178,10 +179,11 @@ class PredatorPrey:
             records = tuple(values[i] for values in series), states[i], extinction[block]
             scratch = np.empty((4, sites)), np.empty((2, BATCH))
             _advance(parameters, radius, quiet, span, density, interval, *records, *scratch)
-            require_finite(density, "raise death_rate, or lower noise or initial")
+            require_finite(density, _ADVICE)
 
         simulation.run(advance, updates_per_step=sites)
         prey, predator, phase, amplitude = series
+        require_finite(amplitude, _ADVICE)
         states = states.reshape(len(state), kept, *shape)
         return PredatorPreyRun(prey, predator, phase, amplitude, extinction, state, states)
 
