@@ -5,18 +5,25 @@ parts:
     numbered: 1
     chapters:
       - file: book/primer
+        title: Primer
   - caption: Five papers
     numbered: 1
     chapters:
       - file: book/mutualism
+        title: Mutualism
       - file: book/competition
+        title: Competition
       - file: book/dispersal
+        title: Dispersal
       - file: book/masting
+        title: Masting
       - file: book/predator_prey
+        title: Predator and prey
   - caption: Side by side
     numbered: 1
     chapters:
       - file: book/synthesis
+        title: Synthesis
   - caption: Terms and sources
     chapters:
       - file: book/glossary

@@ -57,6 +57,14 @@ def test_a_caption_has_only_the_papers_number(site):
     assert parse(site, "walk").figcaption.text.strip().startswith("Figure 2. Spread")
 
 
+def test_a_citation_does_not_repeat_a_year_that_the_prose_gives(site):
+    text = " ".join(parse(site, "intro").article.p.text.split())
+    assert text.endswith(
+        "as Sample Book (2000) suggests (Sample Book, 2000). "
+        "It has been so since 1999 (Sample Book, 2000)."
+    )
+
+
 def test_frames_are_files(site):
     explorer = parse(site, "walk").select_one(".explorer")
     frames = {(site / "book" / frame).read_bytes() for frame in json.loads(explorer["data-frames"])}
@@ -171,5 +179,6 @@ def test_latex_has_stills_the_gallery_and_a_linked_scoreboard(book):
     assert r"\caption{\sphinxstylestrong{Explorer.} One walk, 50\% < the next." in latex.replace(
         r"\textless{}", "<"
     )
+    assert r"\tag{2}" in latex and r"\begin{split}" not in latex
     assert r"\label{\detokenize{book/walk:claim-walk-linear}}" in latex
     assert r"\hyperref[\detokenize{book/walk:claim-walk-linear}]" in latex

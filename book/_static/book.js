@@ -5,9 +5,10 @@ window.addEventListener("load", async () => {
   await window.MathJax?.startup?.promise;
   const observer = new ResizeObserver((entries) => {
     for (const { target } of entries) {
-      // Inline maths may overhang its box by a pixel or two without needing to scroll.
-      const slack = target.matches("span.math") ? 4 : 0;
-      if (target.scrollWidth > target.clientWidth + slack) target.tabIndex = 0;
+      const width = target.matches("span.math")
+        ? target.querySelector("mjx-math")?.offsetWidth - 1 // Less one pixel of rounding.
+        : target.scrollWidth;
+      if (width > target.clientWidth) target.tabIndex = 0;
     }
   });
   document

@@ -12,7 +12,8 @@ from tools.notebooks import ROOT, execute, write
 INTRO = """\
 # A sample book
 
-Take {offered}`ecolib-*.whl`, as {cite:t}`sample` suggests.
+Take {offered}`ecolib-*.whl`, as Sample Book (2000) {cite:p}`sample` suggests
+(Sample Book, 2000 {cite:p}`sample`). It has been so since 1999 {cite:p}`sample`.
 
 ```{gallery}
 fig-walk-2 | Random walks | Steps of size $\\sigma$ add up.
@@ -35,6 +36,10 @@ PROSE = r"""The spread is {eval}`f"{spread:.1f}"`, and the mean is $\mu = 0$.
 
 $$
 x_t = x_0 + \sigma z_1 + \sigma z_2 + \sigma z_3 + \sigma z_4 + \dots + \sigma z_t \tag{1}
+$$
+
+$$
+z_t = \begin{cases} 1 & \text{on heads} \\ -1 & \text{on tails} \end{cases} \tag{2}
 $$"""
 CLAIMS = """\
 check = dict(ours=spread, expected=2, tolerance=0.1, origin="closed form")

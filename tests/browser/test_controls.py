@@ -25,6 +25,10 @@ def expect_frame(page, number):
     expect(page.locator(".explorer img")).to_have_attribute("src", frames[number])
 
 
+def test_equations_of_one_row_or_several_show_the_papers_numbers(visit, address):
+    expect(visit(address).locator("mjx-labels")).to_have_count(2)
+
+
 def test_the_keyboard_moves_picture_value_and_alt_text(visit, address):
     page = visit(address)
     expect_frame(page, 3)

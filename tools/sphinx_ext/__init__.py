@@ -9,6 +9,7 @@ PARTS = (
     "citations",
     "claims",
     "downloads",
+    "equations",
     "execution",
     "explorers",
     "figures",

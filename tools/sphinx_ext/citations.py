@@ -1,8 +1,11 @@
 """Citations as ecologists write them: Author (2000) and (Author, 2000)."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
+from docutils import nodes
+from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinxcontrib.bibtex.plugin import register_plugin
 from sphinxcontrib.bibtex.style.referencing import BracketStyle
@@ -17,6 +20,26 @@ def _round_brackets() -> BracketStyle:
 class RoundAuthorYear(AuthorYearReferenceStyle):
     bracket_parenthetical: BracketStyle = field(default_factory=_round_brackets)
     bracket_textual: BracketStyle = field(default_factory=_round_brackets)
+    bracket_year: BracketStyle = field(default_factory=_round_brackets)
+
+
+def link_written_years(app: Sphinx, doctree: nodes.document) -> None:
+    """Make a year in the prose the link, so that the citation after it does not repeat it.
+
+    Chapters write "Lai and Liu (2005) {cite:p}`lai2005`", since Jupyter cannot resolve citations.
+    """
+    entries = app.env.domaindata["cite"]["bibdata"].data.entries
+    for citation in doctree.findall(addnodes.pending_xref):
+        if citation["refdomain"] != "cite" or citation["reftarget"] not in entries:
+            continue
+        index = citation.parent.index(citation)
+        before = citation.parent[index - 1]
+        if index == 0 or not isinstance(before, nodes.Text):
+            continue
+        year = re.escape(entries[citation["reftarget"]].fields.get("year", "n.d."))
+        if written := re.search(rf"(\({year}\)|{year})\s*$", before):
+            citation.parent[index - 1] = nodes.Text(before[: written.start()])
+            citation["reftype"] = "yearpar" if written[1].startswith("(") else "year"
 
 
 def mend_list_roles(app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any) -> None:
@@ -27,4 +50,5 @@ def mend_list_roles(app: Sphinx, page: str, template: str, context: dict[str, An
 
 def setup(app: Sphinx) -> None:
     register_plugin("sphinxcontrib.bibtex.style.referencing", "round_author_year", RoundAuthorYear)
+    app.connect("doctree-read", link_written_years)
     app.connect("html-page-context", mend_list_roles)

@@ -63,7 +63,7 @@ class FillScoreboard(SphinxPostTransform):
         return make_refnode(self.app.builder, self.env.docname, page, anchor, words)
 
     def counts(self, chapters: list[Chapter]) -> nodes.table:
-        rows = [[self.link(c.title, c.page), *_tally(c.claims)] for c in chapters]
+        rows = [[self.link(c.title.split(":")[0], c.page), *_tally(c.claims)] for c in chapters]
         every_claim = [claim for chapter in chapters for claim in chapter.claims]
         rows.append([nodes.strong(text="All"), *_tally(every_claim)])
         head = [nodes.inline(text="Chapter"), *map(_badge, VERDICTS)]
