@@ -2,10 +2,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/installed
 
-.PHONY: book test lint lab refresh course pdf bench audit clean
+.PHONY: book book-students test lint lab refresh course pdf bench audit clean
 
 book: $(READY)
 	$(BIN)/python -m tools.build
+
+book-students: $(READY)
+	$(BIN)/python -m tools.course --site
 
 test: $(READY)
 	$(BIN)/python -m pytest -n 2 --dist loadscope

@@ -14,7 +14,8 @@ from tools.notebooks import ROOT
 USE_EVERYTHING = """
     import importlib, importlib.util, pkgutil, ecolib, ecolib.theory
     assert "site-packages" in ecolib.__file__ and not importlib.util.find_spec("matplotlib")
-    for name in "Mutualism CompetitionLattice TwoPatchDispersal ResourceBudget PredatorPrey".split():
+    models = "Mutualism CompetitionLattice TwoPatchDispersal ResourceBudget PredatorPrey"
+    for name in models.split():
         assert getattr(ecolib, name)().simulate(5, seed=1).final.max() > 0
     for module in pkgutil.iter_modules(ecolib.theory.__path__):
         importlib.import_module(f"ecolib.theory.{module.name}")

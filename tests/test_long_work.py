@@ -89,7 +89,8 @@ def test_a_bar_shows_only_where_a_person_watches(mode, stream, shown, monkeypatc
 
 
 def test_a_bar_shows_in_a_live_notebook():
-    code = "import ecolib; ecolib._engine.team.PROGRESS_DELAY = 0; ecolib.Mutualism().simulate(1, seed=1);"
+    code = "import ecolib\necolib._engine.team.PROGRESS_DELAY = 0\n"
+    code += "run = ecolib.Mutualism().simulate(1, seed=1)"
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
     notebooks.execute(notebook, notebooks.ROOT, ECOLIB_DISPLAY="live")
     assert [output.name for output in notebook.cells[0].outputs] == ["stdout"]

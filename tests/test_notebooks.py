@@ -125,8 +125,10 @@ def test_every_exercise_is_solved_and_its_check_tells_right_from_wrong(name):
     for cells in exercises(name):
         label = re.search(r":label: (\S+)", cells[0].source)[1]
         solution = [cell for cell in cells if "solution" in cell.metadata.get("tags", [])]
-        assert f"{{solution-start}} {label}\n:class: dropdown" in solution[0].source
-        assert "{solution-end}" in solution[-1].source
+        opening = re.match(
+            rf"`+{{solution(-start)?}} {label}\n:class: dropdown", solution[0].source
+        )
+        assert "{solution-end}" in solution[-1].source if opening[1] else len(solution) == 1
         if any("stub" in cell.metadata.get("tags", []) for cell in cells):
             code = [cell for cell in cells if cell.cell_type == "code"]
             solved = "".join(stored_text(cell) for cell in code if cell in solution)

@@ -10,6 +10,7 @@ from nbclient import NotebookClient
 from nbformat import NotebookNode
 
 ROOT = Path(__file__).resolve().parents[1]
+FOLDED = {"jupyter": {"source_hidden": True}}  # Cell metadata that JupyterLab understands.
 _CLAIM = re.compile(
     r"claim (?P<chapter>[\w-]+)/(?P<name>[\w-]+): (?P<statement>.*)\n"
     r"check: (?P<check>.*)\nverdict: (?P<verdict>.*)"

@@ -17,6 +17,7 @@ PARTS = (
     "offline",
     "publishing",
     "scoreboard",
+    "student_pack",
 )
 
 

@@ -1,0 +1,132 @@
+"""The student pack, the site without solutions, and the PDF command."""
+
+import itertools
+import os
+import re
+import subprocess
+import sys
+import venv
+import zipfile
+
+import nbformat
+import pytest
+
+from tests.browser.conftest import unavailable
+from tools import notebooks
+from tools.course.pack import PACK_NAME, is_solution, student_notebook
+from tools.course.plain import plain_markdown
+
+CHAPTERS = sorted(path.name for path in (notebooks.ROOT / "book").glob("*.ipynb"))
+TEMPLATE = notebooks.ROOT / "book" / "teaching" / "template.ipynb"
+
+
+@pytest.fixture(scope="module")
+def pack(tmp_path_factory):
+    offered = notebooks.ROOT / "_build" / "html" / "downloads" / f"{PACK_NAME}.zip"
+    if not offered.is_file():
+        unavailable("the site, which offers the pack, is not built: run make book first")
+    folder = tmp_path_factory.mktemp("a student")
+    zipfile.ZipFile(offered).extractall(folder)
+    return folder / PACK_NAME
+
+
+def solution_lines(notebook):
+    """The lines that only a solution has, leaving out those too short to give anything away."""
+    public = "\n".join(cell.source for cell in notebook.cells if not is_solution(cell))
+    lines = (
+        line.strip()
+        for cell in notebook.cells
+        if is_solution(cell)
+        for line in cell.source.splitlines()
+    )
+    return [line for line in lines if len(line) > 25 and line not in public]
+
+
+def test_myst_becomes_plain_markdown():
+    myst = (
+        "Lai and Liu (2005)\n{cite:p}`lai2005` in [a](a.ipynb#x), [b](glossary.md).\n\n"
+        "````{exercise} Title\n:label: ex-a\n\n```python\nx = 1\n```\n````\n\n"
+        "```{note}\nOne.\n\nTwo.\n```"
+    )
+    assert plain_markdown(myst, itertools.count(3), ["a.ipynb"]) == (
+        "Lai and Liu (2005) in [a](a.ipynb#x), b.\n\n"
+        "### Exercise 3: Title\n\n```python\nx = 1\n```\n\n> **Note.** One.\n>\n> Two."
+    )
+    with pytest.raises(ValueError, match="cannot show the markup '{ref}`'"):
+        plain_markdown("See {ref}`this`.", itertools.count(), [])
+
+
+def test_results_fill_the_prose_as_text():
+    notebook = student_notebook(notebooks.read(TEMPLATE), {'f"{strong}"': ["<b>*2*"]}, "a.whl", [])
+    assert any(r"the mean is \<b\>\*2\*." in cell.source for cell in notebook.cells)
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_a_student_notebook_has_every_exercise_but_no_solution_or_markup(pack, name):
+    source, student = notebooks.read(notebooks.ROOT / "book" / name), notebooks.read(pack / name)
+    nbformat.validate(student)
+    text = "\n".join(cell.source for cell in student.cells)
+    secrets = solution_lines(source)
+    assert secrets
+    assert [line for line in secrets if line in text] == []
+    assert not any(cell.get("outputs") for cell in student.cells)
+    assert not re.search(r"\{(eval|cite|exercise|solution|note)|:label:", text)
+    assert text.count("### Exercise ") == sum("{exercise}" in cell.source for cell in source.cells)
+
+
+@pytest.mark.install
+def test_the_pack_installs_elsewhere_and_run_all_gets_past_the_stubs(pack):
+    venv.create(pack / ".venv", with_pip=True)
+    scripts = pack / ".venv" / ("Scripts" if os.name == "nt" else "bin")
+    search_path = f"{scripts}{os.pathsep}{os.environ['PATH']}"
+    as_a_student = os.environ | {"PYTHONPATH": "", "ECOLIB_DISPLAY": "live", "PATH": search_path}
+
+    def python(*arguments):
+        subprocess.run([scripts / "python", *arguments], cwd=pack, env=as_a_student, check=True)
+
+    python("-m", "pip", "install", "-q", "--no-compile", "-r", "requirements.txt")
+    python("-m", "nbconvert", "--execute", "--inplace", *CHAPTERS)
+    for name in CHAPTERS:
+        executed = notebooks.read(pack / name)
+        assert notebooks.claims_in(executed) == notebooks.stored_claims(
+            notebooks.ROOT / "book" / name
+        )
+
+
+def test_a_copy_of_the_template_builds_and_the_student_site_holds_no_solution(tmp_path):
+    book = tmp_path / "book"
+    (book / "_static").mkdir(parents=True)
+    for name in [
+        "_config.yml",
+        "book/references.bib",
+        "book/bibliography.md",
+        "book/_static/logo.svg",
+    ]:
+        (tmp_path / name).write_bytes((notebooks.ROOT / name).read_bytes())
+    sixth = TEMPLATE.read_text(encoding="utf-8").replace("template", "sixth")
+    sixth = sixth.replace("../reference/contributing.md#adding-a-paper", "bibliography.md")
+    (book / "sixth.ipynb").write_text(sixth, encoding="utf-8")
+    (tmp_path / "_toc.yml").write_text(
+        "root: book/sixth\nentries: [file: book/bibliography]", encoding="utf-8"
+    )
+    code = "import sys, pathlib, tools.course.__main__ as course\n"
+    code += "course.build_student_site(pathlib.Path(sys.argv[1]))"
+    subprocess.run([sys.executable, "-c", code, tmp_path], cwd=notebooks.ROOT, check=True)
+
+    site = tmp_path / "_build" / "students"
+    assert "claim-sixth-mean" in (site / "html/book/sixth.html").read_text(encoding="utf-8")
+    assert "solved_equilibrium" in sixth
+    for path in site.rglob("*.*"):
+        assert not path.is_file() or b"solved_equilibrium" not in path.read_bytes(), path
+
+
+def test_the_pdf_command_says_what_to_install(tmp_path):
+    result = subprocess.run(
+        [sys.executable, "-m", "tools.pdf"],
+        cwd=notebooks.ROOT,
+        env=os.environ | {"PATH": str(tmp_path)},
+        capture_output=True,
+        encoding="utf-8",
+    )
+    assert result.returncode == 1
+    assert "apt-get install latexmk" in result.stderr
