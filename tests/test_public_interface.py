@@ -16,7 +16,9 @@ PINNED = Path(__file__).with_name("public_interface.txt")
 
 
 def signature(function):
-    full = inspect.signature(getattr(function, "py_func", function))
+    if hasattr(function, "py_func"):  # An update rule: the chapters show it and never call it.
+        return ""
+    full = inspect.signature(function)
     parameters = [p.replace(annotation=p.empty) for p in full.parameters.values()]
     return str(inspect.Signature(parameters))
 

@@ -16,6 +16,8 @@ from ecolib._engine.simulation import Simulation, require_finite
 from ecolib._engine.span import Span
 from ecolib.models.drive import BistableDrive
 
+__all__ = ["CompetitionLattice", "CompetitionRun", "next_density"]
+
 
 class _Parameters(NamedTuple):
     size: int

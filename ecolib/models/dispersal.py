@@ -15,6 +15,8 @@ from ecolib._engine.noise import TILE, fill_normal_tile, fill_uniform_tile
 from ecolib._engine.simulation import Simulation, require_finite
 from ecolib._engine.span import Span
 
+__all__ = ["DispersalRun", "TwoPatchDispersal", "disperse", "fitness"]
+
 _SMALLEST_DENSITY = 1e-300  # Below this a dying clone would stall in slow subnormal numbers.
 
 

@@ -15,6 +15,8 @@ from ecolib._engine.noise import DRIVE_STREAM, fill_normal
 from ecolib._engine.simulation import Simulation, require_finite
 from ecolib._engine.span import Span
 
+__all__ = ["BistableDrive", "DriveRun", "well_force"]
+
 
 class _Parameters(NamedTuple):
     barrier: float

@@ -15,6 +15,8 @@ from ecolib._engine.noise import BATCH, SHARED_STREAM, fill_normal
 from ecolib._engine.simulation import Simulation, require_finite
 from ecolib._engine.span import Span
 
+__all__ = ["MastingRun", "ResourceBudget", "flowering", "fruit_per_flower", "next_reserve"]
+
 _CONSTANT_CROP = 1e-10  # A standard deviation below this share of the surplus is rounding error.
 
 

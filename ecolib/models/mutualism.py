@@ -15,6 +15,8 @@ from ecolib._engine.noise import TILE, fill_normal_tile
 from ecolib._engine.simulation import Simulation
 from ecolib._engine.span import Span
 
+__all__ = ["Mutualism", "MutualismRun", "growth_rates", "heun_step"]
+
 # The most that crowding may take from a log density in one step before the step is refused.
 _LARGEST_LOSS = 10.0
 

@@ -16,6 +16,8 @@ from ecolib._engine.noise import BATCH, fill_uniform, share_uniform
 from ecolib._engine.simulation import Simulation, require_finite
 from ecolib._engine.span import Span
 
+__all__ = ["PredatorPrey", "PredatorPreyRun", "escape", "next_predators", "next_prey"]
+
 REFERENCE_POINT = (0.04, 0.75)  # The paper's r₀, round which phase and amplitude are measured.
 _ADVICE = "raise death_rate, or lower noise or initial"
 
