@@ -14,7 +14,7 @@ def amplitude_at_period(series: ArrayLike, period: float) -> Any:
 
     The least-squares fit of c + a cos(2πt/P) + b sin(2πt/P) has the amplitude √(a² + b²), half
     its range. Over a whole number of periods P > 2 this is the Fourier amplitude
-    (2/T) |Σ x(t) exp(−2πit/P)|. The fit is exact for a sinusoid even if the last period is cut
+    ``(2/T) |Σ x(t) exp(−2πit/P)|``. The fit is exact for a sinusoid even if the last period is cut
     short. Noise alone gives a small positive value, which falls as 1/√T.
 
     Parameters

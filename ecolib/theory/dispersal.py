@@ -81,7 +81,7 @@ def critical_frequency(model: TwoPatchDispersal) -> float:
     Patches in step follow the Ricker map x → x exp(r (1 − x)). With e₁ = ½ and m = 1, the
     logarithm of a small gap between them drifts at
 
-        h(p) = ln(1 − 2 e₂) + ⟨ln |1 − r (1 − p) x|⟩.
+        ``h(p) = ln(1 − 2 e₂) + ⟨ln |1 − r (1 − p) x|⟩``.
 
     This returns the zero of h, to about 0.005, from an average over 100,000 steps. The model's
     ``capacity`` and ``noise`` are not used, and its growth must be chaotic and at most 4.
