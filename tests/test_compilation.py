@@ -60,7 +60,7 @@ def test_no_kernel_steps_outside_an_array():
                 model.simulate(19, seed=1, replicates=replicates, burn_in=2, **options)
 
         run(Mutualism())
-        for dt in (0.01, 0.03, 0.09):
+        for dt in (0.01, 0.03, 0.045):
             run(BistableDrive(time_per_step=0.09, dt=dt, noise=1e-4))
         for law in ("gaussian", "uniform"):
             run(TwoPatchDispersal(noise=2, noise_law=law, noise_correlation=0.5), keep_every=3)

@@ -33,7 +33,13 @@ both_kinds = pytest.mark.parametrize("work", [simulate, sweep_noise])
 @pytest.mark.parametrize("threads", [1, 2])
 def test_kernels_run_on_no_more_threads_than_numba_is_given(work, threads, monkeypatch):
     seen = set()
-    monkeypatch.setattr(predator_prey, "require_finite", lambda *_: seen.add(threading.get_ident()))
+    kernel = predator_prey._advance
+
+    def watched(*arguments):
+        seen.add(threading.get_ident())
+        kernel(*arguments)
+
+    monkeypatch.setattr(predator_prey, "_advance", watched)
     monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", threads)
     work(burn_in=2000)
     assert len(seen) == threads

@@ -56,6 +56,7 @@ def draw_walk(seed, noise, step):
 
 explore(draw_walk, name="walk", alt="One walk, 50% < the next.", seed=1,
         noise=Slider("Noise σ", [0.5, 2], start=2), step=Slider("Step", [10, 20, 30], play=True))"""
+SOLUTION = {"tags": ["solution"]}
 FIGURE = {
     "figure": {"name": "fig-walk-2", "caption": "**Figure 2.** Spread against time."},
     "image": {"alt": "A curve that rises ever more slowly."},
@@ -74,9 +75,9 @@ def chapter():
         new_code_cell(CLAIMS),
         new_code_cell(EXPLORER),
         new_markdown_cell("```{exercise} Spread\n:label: spread\nFind it after nine steps.\n```"),
-        new_markdown_cell("```{solution-start} spread\n:class: dropdown\n```"),
-        new_code_cell("9**0.5"),
-        new_markdown_cell("```{solution-end}\n```"),
+        new_markdown_cell("```{solution-start} spread\n:class: dropdown\n```", metadata=SOLUTION),
+        new_code_cell("9**0.5", metadata=SOLUTION),
+        new_markdown_cell("```{solution-end}\n```", metadata=SOLUTION),
     ]
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
     return new_notebook(cells=cells, metadata={"kernelspec": kernel})
