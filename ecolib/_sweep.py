@@ -131,10 +131,12 @@ def sweep(
             team = stack.enter_context(Team())
             executor = ThreadPoolExecutor(team.threads)
             stack.callback(executor.shutdown, wait=False, cancel_futures=True)
+        # Last point first: sizes are usually listed in rising order, and a long job that starts
+        # last leaves the other threads idle.
         futures = [
             executor.submit(_at_point, point, _measure, at, point, statistics, steps, options, team)
-            for point, at in zip(points, models, strict=True)
-        ]
+            for point, at in zip(points[::-1], models[::-1], strict=True)
+        ][::-1]
         finish(futures, lambda: sum(future.done() for future in futures) / len(futures), "sweep")
 
     parameters = {

@@ -1,16 +1,18 @@
 """Elementary functions without library calls, so that loops that use them can be vectorised.
 
-Each reduces its argument to a small interval and sums a Taylor series there. Scalar and vector
+Each reduces its argument to a small interval and sums a polynomial there. Scalar and vector
 code do the same operations in the same order, so they give the same bits.
 """
 
 import math
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
+from numpy.polynomial import Chebyshev, Polynomial
 
 from ecolib._engine.jit import inline
 
@@ -23,13 +25,43 @@ _LN2_LOW = float.fromhex("0x1.a39ef35793c76p-33")
 _ROUNDER = 1.5 * 2.0**52
 _ROUNDER_BITS = int(np.float64(_ROUNDER).view(np.int64))
 _SQRT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
-_TAN_EIGHTH, _TAN_SIXTEENTH, _TAN_THREE_SIXTEENTHS = (math.tan(k * math.pi / 16) for k in (2, 1, 3))
+_TAN_EIGHTH = math.tan(math.pi / 8)
+_BIAS = 1023  # A float stores its power of 2 with this added.
 
-_EXP_SERIES = tuple(1 / math.factorial(k) for k in range(14))
-_SIN_SERIES = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(8))
-_COS_SERIES = tuple((-1) ** k / math.factorial(2 * k) for k in range(9))
-_ATANH_SERIES = tuple(1 / (2 * k + 1) for k in range(10))
-_ATAN_SERIES = tuple((-1) ** k / (2 * k + 1) for k in range(11))
+
+def _economised(
+    taylor: Callable[[int], float], low: float, high: float, terms: int
+) -> tuple[float, ...]:
+    """A short polynomial that matches a long Taylor series from ``low`` to ``high``.
+
+    Dropping the last terms of a Chebyshev series spreads the error evenly over the interval.
+    The two largest terms are kept exactly.
+    """
+    tail = Polynomial([taylor(k) for k in range(2, 20)])
+    short = tail.convert(domain=(low, high), kind=Chebyshev).truncate(terms - 2)
+    return taylor(0), taylor(1), *map(float, short.convert(kind=Polynomial).coef.real)
+
+
+# All but the first are series in the square of the reduced argument.
+_EXP_SERIES = _economised(lambda k: 1 / math.factorial(k), -0.347, 0.347, 12)
+_SIN_SERIES = _economised(lambda k: (-1) ** k / math.factorial(2 * k + 1), 0, 0.617, 7)
+_ATANH_SERIES = _economised(lambda k: 1 / (2 * k + 1), 0, 0.0295, 8)
+_ATAN_SERIES = _economised(lambda k: (-1) ** k / (2 * k + 1), 0, 0.1716, 12)
+_COS_SERIES = _economised(lambda k: (-1) ** k / math.factorial(2 * k), 0, 0.617, 8)
+
+
+def _multiply_add(builder: Any, arguments: Sequence[Any]) -> Any:
+    double = ir.DoubleType()
+    function_type = ir.FunctionType(double, [double] * 3)
+    return builder.call(
+        builder.module.declare_intrinsic("llvm.fmuladd", [double], function_type), arguments
+    )
+
+
+def _fma(typing_context: Any, a: Any, b: Any, c: Any) -> Any:
+    """a × b + c, in one instruction where the processor has it."""
+    signature = types.float64(types.float64, types.float64, types.float64)
+    return signature, lambda context, builder, _, arguments: _multiply_add(builder, arguments)
 
 
 def _estrin(typing_context: Any, x: Any, coefficients: Any) -> Any:
@@ -41,8 +73,6 @@ def _estrin(typing_context: Any, x: Any, coefficients: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         point, packed = arguments
-        function_type = ir.FunctionType(point.type, [point.type] * 3)
-        multiply_add = builder.module.declare_intrinsic("llvm.fmuladd", [point.type], function_type)
         constant, linear, *terms = (
             builder.extract_value(packed, k) for k in range(len(coefficients))
         )
@@ -50,16 +80,15 @@ def _estrin(typing_context: Any, x: Any, coefficients: Any) -> Any:
         while len(terms) > 1:
             pairs = zip(terms[::2], terms[1::2], strict=False)
             leftover = terms[-1:] if len(terms) % 2 else []
-            terms = [
-                builder.call(multiply_add, [high, power, low]) for low, high in pairs
-            ] + leftover
+            terms = [_multiply_add(builder, [high, power, low]) for low, high in pairs] + leftover
             power = builder.fmul(power, power)
-        tail = builder.call(multiply_add, [terms[0], point, linear])
-        return builder.call(multiply_add, [tail, point, constant])
+        tail = _multiply_add(builder, [terms[0], point, linear])
+        return _multiply_add(builder, [tail, point, constant])
 
     return types.float64(types.float64, coefficients), generate
 
 
+_fused: Any = intrinsic(_fma)
 _polynomial: Any = intrinsic(_estrin)
 
 
@@ -74,27 +103,33 @@ def from_bits(bits: int) -> float:
 
 
 @inline
+def _shifted_right(bits: int, places: int) -> int:
+    """Shift in zeros, for which AVX2 has an instruction; it has none for Python's ``>>``."""
+    return np.int64(np.uint64(bits) >> np.uint64(places))  # type: ignore[return-value]
+
+
+@inline
 def exp(x: float) -> float:
     """e**x for any float."""
     x = -746.0 if x < -746.0 else x  # Written so that NaN passes through.
     x = 710.0 if x > 710.0 else x
-    shifted = x * _LOG2_E + _ROUNDER
-    doublings = shifted - _ROUNDER
-    series = _polynomial((x - doublings * _LN2_HIGH) - doublings * _LN2_LOW, _EXP_SERIES)
-    # Two factors, because 2**power alone leaves the range before the result does.
-    power = bits_of(shifted) - _ROUNDER_BITS
-    half = power >> 1
-    return series * from_bits((half + 1023) << 52) * from_bits((power - half + 1023) << 52)
+    shifted = _fused(x, _LOG2_E, _ROUNDER + 2 * _BIAS)
+    doublings = shifted - (_ROUNDER + 2 * _BIAS)
+    rest = _fused(doublings, -_LN2_LOW, _fused(doublings, -_LN2_HIGH, x))
+    # Two factors, because 2**doublings alone leaves the range before the result does.
+    half = _shifted_right(bits_of(shifted), 1)
+    first, second = from_bits(half << 52), from_bits((bits_of(shifted) - half) << 52)
+    return _polynomial(rest, _EXP_SERIES) * first * second
 
 
 @inline
 def log_of_positive(x: float) -> float:
     """ln x, only for finite x of at least 2.3e-308."""
-    power = (bits_of(x) - _SQRT_HALF_BITS) >> 52
-    mantissa = from_bits(bits_of(x) - (power << 52))
+    biased_power = _shifted_right(bits_of(x) + ((_BIAS << 52) - _SQRT_HALF_BITS), 52)
+    mantissa = from_bits(bits_of(x) - ((biased_power - _BIAS) << 52))
     ratio = (mantissa - 1) / (mantissa + 1)
-    doublings = from_bits(power + _ROUNDER_BITS) - _ROUNDER
-    return doublings * _LN2 + 2 * ratio * _polynomial(ratio * ratio, _ATANH_SERIES)
+    doublings = from_bits(biased_power + _ROUNDER_BITS) - (_ROUNDER + _BIAS)
+    return _fused(doublings, _LN2, 2 * ratio * _polynomial(ratio * ratio, _ATANH_SERIES))
 
 
 @inline
@@ -116,21 +151,13 @@ def cos_sin_of_turns(turns: float) -> tuple[float, float]:
 def atan2(y: float, x: float) -> float:
     """The angle of the point (x, y), in [-π, π], for any floats."""
     steep = abs(y) > abs(x)
-    small, large = (abs(x), abs(y)) if steep else (abs(y), abs(x))
-    if large == math.inf:
-        small, large = (1.0 if small == math.inf else 0.0 * small), 1.0
-    scale = 0.25 if large > 1e300 else (2.0**200 if large < 1e-250 else 1.0)
-    small, large = small * scale, (1.0 if large == 0 else large * scale)
-
-    # Rotate by 0, π/8 or π/4, whichever leaves the smallest angle.
-    rotation, tangent = 0.0, 0.0
-    if small > _TAN_SIXTEENTH * large:
-        rotation, tangent = math.pi / 8, _TAN_EIGHTH
-    if small > _TAN_THREE_SIXTEENTHS * large:
-        rotation, tangent = math.pi / 4, 1.0
-    slope = (small - tangent * large) / (large + tangent * small)
-    angle = rotation + slope * _polynomial(slope * slope, _ATAN_SERIES)
-
+    slope = (abs(x) if steep else abs(y)) / (abs(y) if steep else abs(x))
+    if abs(y) == abs(x):  # Two zeros or two infinities have no quotient.
+        slope = 0.0 if x == 0 else 1.0
+    rotation = 0.0
+    if slope > _TAN_EIGHTH:
+        rotation, slope = math.pi / 4, (slope - 1) / (slope + 1)
+    angle = _fused(slope, _polynomial(slope * slope, _ATAN_SERIES), rotation)
     angle = math.pi / 2 - angle if steep else angle
     angle = math.pi - angle if bits_of(x) < 0 else angle
     return math.copysign(angle, y)

@@ -17,7 +17,7 @@ from ecolib._engine.span import Span
 # Streams keep different uses of one seed apart. They are added to the step number.
 START_STREAM, SHARED_STREAM, CHOICE_STREAM, DRIVE_STREAM = (k << 56 for k in range(1, 5))
 BATCH = 512  # Draws per call along a lattice: few enough to stay in the fastest cache.
-TILE = 16  # Steps drawn at once for a block of replicates, since one step alone is a short loop.
+TILE = 32  # Steps drawn at once for a block of replicates, since one step alone is a short loop.
 
 _WORD = 0xFFFFFFFF
 _ONE_BITS = 0x3FF << 52
@@ -48,7 +48,8 @@ def _unit_interval(high: int, low: int) -> float:
 @inline
 def uniform_pair(key: int, step: int, owner: int, index: int) -> tuple[float, float]:
     """Two independent numbers, uniform on (0, 1)."""
-    a, b, c, d = philox(index, owner, step, step >> 32, key)
+    # The casts spare numba from compiling the generator again for every literal argument.
+    a, b, c, d = philox(np.int64(index), np.int64(owner), np.int64(step), step >> 32, key)  # type: ignore[arg-type]
     return _unit_interval(a, b), _unit_interval(c, d)
 
 
@@ -73,10 +74,11 @@ def _box_muller(first: Array, second: Array) -> None:
     """Turn two rows of uniform draws into independent standard normal ones."""
     # Two short loops overlap better in the processor than one long chain of operations.
     for i in range(first.size):
-        first[i] = math.sqrt(-2 * log_of_positive(first[i]))
+        first[i] = -2 * log_of_positive(first[i])
     for i in range(first.size):
+        radius = math.sqrt(first[i])
         cos, sin = cos_sin_of_turns(second[i])
-        first[i], second[i] = first[i] * cos, first[i] * sin
+        first[i], second[i] = radius * cos, radius * sin
 
 
 @kernel
@@ -102,7 +104,7 @@ def fill_normal_tile(
         part = slice(row * width, (row + 1) * width)
         _fill_unit_interval(first[part], second[part], span.key, step + row, 0, span.replicate)
     _box_muller(first, second)
-    for i in range(first.size):
+    for i in range(first.size if correlation else 0):
         second[i] = correlate(first[i], second[i], correlation)
 
 

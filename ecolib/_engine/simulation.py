@@ -15,7 +15,7 @@ from ecolib._engine.team import Team, finish, serving_team
 
 UPDATES_PER_SPAN = 2_000_000  # Some tens of milliseconds, so that Ctrl-C is seen in time.
 OVERHEAD_PER_STEP = 32  # The fixed cost of a step, counted in updates.
-VECTOR_WIDTH, WIDEST_BLOCK = 8, 64
+VECTOR_WIDTH, WIDEST_BLOCK = 8, 128
 
 
 class Simulation:
@@ -40,8 +40,8 @@ class Simulation:
         return interval, self.steps // interval
 
     def record(self, *shape: int) -> Array:
-        """An array to fill, with the replicate as its first axis."""
-        return np.empty((self.replicates, *shape))
+        """An array of zeros, with the replicate as its first axis."""
+        return aligned(self.replicates, *shape)
 
     def random_state(self, shape: tuple[int, ...]) -> Array:
         """One state per replicate, uniform on (0, 1)."""
@@ -106,6 +106,14 @@ class Simulation:
     def _block_width(self, threads: int) -> int:
         vectors = math.ceil(self.replicates / (threads * VECTOR_WIDTH))
         return min(vectors * VECTOR_WIDTH, WIDEST_BLOCK)
+
+
+def aligned(*shape: int) -> Array:
+    """An array of zeros that starts a cache line, so that no vector load straddles two."""
+    size = math.prod(shape)
+    block = np.zeros(size + 8)
+    start = -block.ctypes.data % 64 // 8
+    return block[start : start + size].reshape(shape)
 
 
 def require_finite(state: Array, advice: str) -> None:

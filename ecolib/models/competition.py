@@ -12,7 +12,7 @@ from ecolib._engine.checks import Array, Pair
 from ecolib._engine.jit import inline, kernel, reduction
 from ecolib._engine.lattice import keep_state, neighbour_differences
 from ecolib._engine.noise import BATCH, correlate, fill_normal
-from ecolib._engine.simulation import Simulation, require_finite
+from ecolib._engine.simulation import Simulation, aligned, require_finite
 from ecolib._engine.span import Span
 from ecolib.models.drive import BistableDrive
 
@@ -140,7 +140,7 @@ class CompetitionLattice:
             path = drive._path(beta[i], span) if drive else np.full(length, beta[i])
             beta[i] = path[-1]
             span.store(path[1:], competition[i])
-            scratch = np.empty((2, sites)), np.zeros((2, BATCH))
+            scratch = aligned(2, sites), aligned(2, BATCH)
             density = state[i].reshape(-1)
             _advance(parameters, span, path, density, interval, correlation[i], states[i], *scratch)
             require_finite(density, "lower growth, noise or initial")

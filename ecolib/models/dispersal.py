@@ -10,9 +10,8 @@ from ecolib._engine import checks
 from ecolib._engine.checks import Array, Pair
 from ecolib._engine.fastmath import exp
 from ecolib._engine.jit import inline, kernel
-from ecolib._engine.lattice import copy
 from ecolib._engine.noise import TILE, fill_normal_tile, fill_uniform_tile
-from ecolib._engine.simulation import Simulation, require_finite
+from ecolib._engine.simulation import Simulation, aligned, require_finite
 from ecolib._engine.span import Span
 
 __all__ = ["DispersalRun", "TwoPatchDispersal", "disperse", "fitness"]
@@ -131,7 +130,7 @@ class TwoPatchDispersal:
         def advance(block: slice, span: Span) -> None:
             density = state[block].reshape(-1, 4).T.copy()
             records = frequency[block], asynchrony[block], states[block], capacities[block]
-            scratch = np.zeros((4, TILE * density.shape[1]))
+            scratch = aligned(4, TILE * density.shape[1])
             if not _advance(parameters, gaussian, span, density, interval, *records, scratch):
                 raise ValueError(
                     f"noise={self.noise:g} drove a carrying capacity to 0 or below: keep noise "
@@ -167,17 +166,22 @@ def _generation(
     """Breed and disperse once in each replicate of a block, then measure p₁ and Q."""
     n11, n12, n21, n22 = density[0], density[1], density[2], density[3]
     (e1, e2), survival = model.dispersal, model.survival
+    # Short loops overlap better in the processor. The outputs hold the fitnesses meanwhile.
     for i in range(n11.size):
-        w1 = fitness(n11[i] + n21[i], model.growth[0], k1[i])
-        w2 = fitness(n12[i] + n22[i], model.growth[1], k2[i])
+        share[i] = fitness(n11[i] + n21[i], model.growth[0], k1[i])
+    for i in range(n11.size):
+        gap[i] = fitness(n12[i] + n22[i], model.growth[1], k2[i])
+    for i in range(n11.size):
+        w1, w2 = share[i], gap[i]
         born11, born12, born21, born22 = w1 * n11[i], w2 * n12[i], w1 * n21[i], w2 * n22[i]
         n11[i] = _unless_lost(disperse(born11, born12, e1, survival))
         n12[i] = _unless_lost(disperse(born12, born11, e1, survival))
         n21[i] = _unless_lost(disperse(born21, born22, e2, survival))
         n22[i] = _unless_lost(disperse(born22, born21, e2, survival))
+    per_capacity1, per_capacity2 = 1 / model.capacity[0], 1 / model.capacity[1]
     for i in range(n11.size):
         share[i] = (n11[i] + n12[i]) / ((n11[i] + n12[i]) + (n21[i] + n22[i]))
-        gap[i] = (n11[i] + n21[i]) / model.capacity[0] - (n12[i] + n22[i]) / model.capacity[1]
+        gap[i] = (n11[i] + n21[i]) * per_capacity1 - (n12[i] + n22[i]) * per_capacity2
 
 
 @kernel
@@ -223,7 +227,8 @@ def _advance(
         # Writing a tile at a time fills whole cache lines of each replicate's record.
         skipped = max(-offset, 0)
         for i in range(width if skipped < rows else 0):
-            column = slice(skipped * width + i, rows * width, width)
-            copy(share[column], frequency[i, offset + skipped :])
-            copy(gap[column], asynchrony[i, offset + skipped :])
+            p1, q = frequency[i, offset + skipped :], asynchrony[i, offset + skipped :]
+            for row in range(rows - skipped):
+                source = np.uint64((skipped + row) * width + i)  # Unsigned indices need no check.
+                p1[row], q[row] = share[source], gap[source]
     return True

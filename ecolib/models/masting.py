@@ -18,6 +18,7 @@ from ecolib._engine.span import Span
 __all__ = ["MastingRun", "ResourceBudget", "flowering", "fruit_per_flower", "next_reserve"]
 
 _CONSTANT_CROP = 1e-10  # A standard deviation below this share of the surplus is rounding error.
+_TREES_PER_UPDATE = 8  # A tree's year costs a fraction of an update of the other models.
 
 
 class _Parameters(NamedTuple):
@@ -151,7 +152,7 @@ class ResourceBudget:
         mean_crop, weather = simulation.record(steps), simulation.record(steps)
         crops, reserves = simulation.record(steps, kept), simulation.record(steps, kept)
         after_burn_in = simulation.record(trees)
-        moments = np.zeros((simulation.replicates, 2, trees))
+        moments = simulation.record(2, trees)
         parameters = checks.gather(_Parameters, self)
 
         def advance(block: slice, span: Span) -> None:
@@ -160,7 +161,7 @@ class ResourceBudget:
             _advance(parameters, span, state[i], *records, np.empty(2 * BATCH))
             require_finite(state[i], "lower fruit_cost, coupling, noise or initial")
 
-        simulation.run(advance, updates_per_step=trees)
+        simulation.run(advance, updates_per_step=trees // _TREES_PER_UPDATE)
         deviation = np.sqrt(moments[:, 1] / steps)
         correlation = self._mean_correlation(simulation, after_burn_in, deviation)
         overall = mean_crop.mean(axis=1)
@@ -176,7 +177,7 @@ class ResourceBudget:
         run a second time. That is cheaper than storing every crop.
         """
         varies = deviation > _CONSTANT_CROP * self.surplus
-        weights = np.divide(1, deviation, out=np.zeros_like(deviation), where=varies)
+        weights = np.divide(1, deviation, out=simulation.record(self.trees), where=varies)
         score = simulation.record(simulation.steps)
         parameters = checks.gather(_Parameters, self)
 
@@ -184,7 +185,7 @@ class ResourceBudget:
             i = block.start
             _replay(parameters, span, state[i], weights[i], score[i], np.empty(2 * BATCH))
 
-        simulation.run(replay, updates_per_step=self.trees, skip_burn_in=True)
+        simulation.run(replay, updates_per_step=self.trees // _TREES_PER_UPDATE, skip_burn_in=True)
         trees = varies.sum(axis=1).astype(float)
         trees[trees < 2] = np.nan
         return np.clip((score.var(axis=1) - trees) / (trees * (trees - 1)), -1, 1)
@@ -223,6 +224,12 @@ def _weighted_flowers(model: _Parameters, reserve: Array, gain: float, weights: 
     return total
 
 
+@inline
+def _fruit(model: _Parameters, reserve: Array, gain: float) -> float:
+    """This year's fruit per flower. Uncoupled trees need no count of the stand's flowers."""
+    return fruit_per_flower(model, _mean_flowers(model, reserve, gain) if model.coupling else 1.0)
+
+
 @kernel
 def _spend(model: _Parameters, reserve: Array, gain: float, fruit: float) -> None:
     for i in range(reserve.size):
@@ -250,20 +257,22 @@ def _advance(
             copy(reserve, after_burn_in)
         shared = _weather(model, span, step, reserve, normal)
         gain = model.surplus * (1 + shared)
-        flowers = _mean_flowers(model, reserve, gain)
-        fruit = fruit_per_flower(model, flowers)
-        if year >= 0:
-            mean_crop[year], weather[year] = fruit * flowers, shared
-            share = 1 / (year + 1)
-            for i in range(reserve.size):  # Welford's running mean and sum of squares
-                surprise = fruit * flowering(model, reserve[i], gain) - mean[i]
-                mean[i] += share * surprise
-                squares[i] += (1 - share) * surprise * surprise
-            for i in range(crops.shape[1]):
-                crops[year, i] = fruit * flowering(model, reserve[i], gain)
-        _spend(model, reserve, gain, fruit)
-        if year >= 0:
-            copy(reserve[: reserves.shape[1]], reserves[year])
+        if year < 0:
+            _spend(model, reserve, gain, _fruit(model, reserve, gain))
+            continue
+        mean_flowers = _mean_flowers(model, reserve, gain)
+        fruit = fruit_per_flower(model, mean_flowers)
+        mean_crop[year], weather[year] = fruit * mean_flowers, shared
+        for i in range(crops.shape[1]):
+            crops[year, i] = fruit * flowering(model, reserve[i], gain)
+        share = 1 / (year + 1)
+        for i in range(reserve.size):
+            flowers = flowering(model, reserve[i], gain)
+            reserve[i] = next_reserve(reserve[i], gain, flowers, fruit * flowers)
+            surprise = fruit * flowers - mean[i]  # Welford's running mean and sum of squares
+            mean[i] += share * surprise
+            squares[i] += (1 - share) * surprise * surprise
+        copy(reserve[: reserves.shape[1]], reserves[year])
 
 
 @kernel
@@ -272,6 +281,6 @@ def _replay(
 ) -> None:
     for step in range(span.start, span.stop):
         gain = model.surplus * (1 + _weather(model, span, step, reserve, normal))
-        fruit = fruit_per_flower(model, _mean_flowers(model, reserve, gain))
+        fruit = _fruit(model, reserve, gain)
         score[step - span.first_recorded] = fruit * _weighted_flowers(model, reserve, gain, weights)
         _spend(model, reserve, gain, fruit)

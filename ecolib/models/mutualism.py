@@ -12,7 +12,7 @@ from ecolib._engine.checks import Array, Pair
 from ecolib._engine.fastmath import exp
 from ecolib._engine.jit import inline, kernel
 from ecolib._engine.noise import TILE, fill_normal_tile
-from ecolib._engine.simulation import Simulation
+from ecolib._engine.simulation import Simulation, aligned
 from ecolib._engine.span import Span
 
 __all__ = ["Mutualism", "MutualismRun", "growth_rates", "heun_step"]
@@ -148,7 +148,7 @@ class Mutualism:
         def advance(block: slice, span: Span) -> None:
             density = state[block].T.copy()
             noise = kick_x, kick_y, self.correlation
-            records, normal = (x[block], y[block]), np.zeros((2, TILE * density.shape[1]))
+            records, normal = (x[block], y[block]), aligned(2, TILE * density.shape[1])
             if not _advance(parameters, noise, span, density, stride, *records, normal):
                 raise ValueError(
                     f"dt={dt:g} is too long for the densities that this run reached: "

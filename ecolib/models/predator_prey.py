@@ -13,7 +13,7 @@ from ecolib._engine.fastmath import atan2, exp
 from ecolib._engine.jit import inline, kernel
 from ecolib._engine.lattice import keep_state, neighbour_differences, total, window_means
 from ecolib._engine.noise import BATCH, fill_uniform, share_uniform
-from ecolib._engine.simulation import Simulation, require_finite
+from ecolib._engine.simulation import Simulation, aligned, require_finite
 from ecolib._engine.span import Span
 
 __all__ = ["PredatorPrey", "PredatorPreyRun", "escape", "next_predators", "next_prey"]
@@ -179,7 +179,7 @@ class PredatorPrey:
             i = block.start
             density = state[i].reshape(-1)
             records = tuple(values[i] for values in series), states[i], extinction[block]
-            scratch = np.empty((4, sites)), np.empty((2, BATCH))
+            scratch = aligned(4, sites), aligned(2, BATCH)
             _advance(parameters, radius, quiet, span, density, interval, *records, *scratch)
             require_finite(density, _ADVICE)
 

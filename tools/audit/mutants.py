@@ -28,8 +28,8 @@ _DROPPED_NEIGHBOUR = (
 )
 _SHARED_PAIR = (
     "shared noise for independent",
-    "correlate(first[i], second[i], correlation)",
-    "first[i]",
+    " if correlation else 0):\n        second[i] = correlate(first[i], second[i], correlation)",
+    "):\n        second[i] = first[i]",
     _NOISE,
 )
 
@@ -63,7 +63,7 @@ _ERRORS: dict[str, list[tuple[str, ...]]] = {
         _DROPPED_NEIGHBOUR,
     ],
     "dispersal": [
-        ("the sign in Q", "model.capacity[0] - (n12", "model.capacity[0] + (n12"),
+        ("the sign in Q", "per_capacity1 - (n12", "per_capacity1 + (n12"),
         ("a factor 2 in one noise", "model.noise * k1[i]", "2 * model.noise * k1[i]"),
         ("√ε for ε", "model.noise * k2[i]", "model.noise**0.5 * k2[i]"),
         ("swapped dispersal rates", "(e1, e2), survival =", "(e2, e1), survival ="),

@@ -14,7 +14,7 @@ from ecolib import CompetitionLattice, Mutualism, PredatorPrey, ResourceBudget, 
 from ecolib.measures import Estimate, estimate
 from tools.bench import peers
 
-REPEATS = 5
+TURNS, RUNS_PER_TURN = 3, 3
 
 
 class Workload(NamedTuple):
@@ -74,8 +74,19 @@ def agree(first: Estimate, second: Estimate) -> bool:
     return abs(first.value - second.value) <= 4 * error
 
 
+def _in_turns(runners: list[Callable], name: str) -> list[list[tuple[float, np.ndarray]]]:
+    """Each runner's times and results. Taking turns shares out the machine's slow spells."""
+    timings: list[list] = [[] for _ in runners]
+    for _ in range(TURNS):
+        for runner, so_far in zip(runners, timings, strict=True):
+            runner(name, 0)  # Compile, and let the last runner's threads go idle.
+            for _ in range(RUNS_PER_TURN):
+                so_far.append(timed(runner, name, 1 + len(so_far)))
+    return timings
+
+
 def compare() -> Iterator[str]:
-    """Nanoseconds per update (the median of the repeats), and the statistic that each gives."""
+    """Nanoseconds per update (the median of the runs), and the statistic that each gives."""
     runners = {"ecolib": run_ecolib, "NumPy": peers.run_numpy, "JAX": peers.run_jax}
     if not find_spec("jax"):
         del runners["JAX"]
@@ -84,11 +95,8 @@ def compare() -> Iterator[str]:
     ratios = []
     for name, workload in WORKLOADS.items():
         costs, results = [], []
-        for runner in runners.values():
-            runner(name, 0)  # Compile.
-            seconds, values = zip(
-                *(timed(runner, name, 1 + k) for k in range(REPEATS)), strict=True
-            )
+        for timings in _in_turns(list(runners.values()), name):
+            seconds, values = zip(*timings, strict=True)
             costs.append(statistics.median(seconds) / workload.updates * 1e9)
             results.append(estimate(np.concatenate(values)))
         ratios.append(min(costs[1:]) / costs[0])
