@@ -13,7 +13,8 @@ INTRO = """\
 # A sample book
 
 Take {offered}`ecolib-*.whl`, as Sample Book (2000) {cite:p}`sample` suggests
-(Sample Book, 2000 {cite:p}`sample`). It has been so since 1999 {cite:p}`sample`.
+(Sample Book, 2000
+{cite:p}`sample`). It has been so since 1999 {cite:p}`sample`.
 
 ```{gallery}
 fig-walk-2 | Random walks | Steps of size $\\sigma$ add up.

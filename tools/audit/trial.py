@@ -42,10 +42,9 @@ class Trial:
         # A refusal by ecolib counts as caught; a mutant that cannot compile does not.
         if error and error[-1][0] != "ValueError":
             return False, f"CRASHED {': '.join(error[-1])}"
-        return (
-            True,
-            f"caught by an error: {error[-1][1]}" if error else "caught by a changed output",
-        )
+        if error:
+            return True, f"caught by an error: {error[-1][1]}"
+        return True, f"caught by a {'warning' if 'stderr' in result.stdout else 'changed output'}"
 
     def _nbval(self, scratch: Path) -> subprocess.CompletedProcess:
         unusable = shutil.ignore_patterns("__pycache__") if self.mutant else None

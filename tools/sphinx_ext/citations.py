@@ -32,13 +32,13 @@ def link_written_years(app: Sphinx, doctree: nodes.document) -> None:
     for citation in doctree.findall(addnodes.pending_xref):
         if citation["refdomain"] != "cite" or citation["reftarget"] not in entries:
             continue
-        index = citation.parent.index(citation)
-        before = citation.parent[index - 1]
-        if index == 0 or not isinstance(before, nodes.Text):
-            continue
+        end = start = citation.parent.index(citation)
+        while start and isinstance(citation.parent[start - 1], nodes.Text):
+            start -= 1  # A line break in the source is a piece of text of its own.
+        before = "".join(map(str, citation.parent[start:end]))
         year = re.escape(entries[citation["reftarget"]].fields.get("year", "n.d."))
         if written := re.search(rf"(\({year}\)|{year})\s*$", before):
-            citation.parent[index - 1] = nodes.Text(before[: written.start()])
+            citation.parent[start:end] = [nodes.Text(before[: written.start()])]
             citation["reftype"] = "yearpar" if written[1].startswith("(") else "year"
 
 
