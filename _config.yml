@@ -25,6 +25,7 @@ bibtex_bibfiles: [book/references.bib]
 
 latex:
   use_jupyterbook_latex: false
+  latex_engine: xelatex # The claims hold Greek letters and other symbols as plain text.
   latex_documents:
     targetname: noise-in-ecology.tex
 
@@ -42,6 +43,7 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_typehints: none
     napoleon_google_docstring: false
+    napoleon_attr_annotations: false
     napoleon_use_ivar: true
     napoleon_use_rtype: false
     bibtex_reference_style: round_author_year
@@ -67,7 +69,25 @@ sphinx:
       use_fullscreen_button: false
       pygments_light_style: a11y-high-contrast-light
       pygments_dark_style: github-dark-high-contrast
+    latex_use_xindy: false
+    latex_domain_indices: false
     latex_elements:
+      papersize: a4paper
+      pointsize: 11pt
+      extraclassoptions: oneside
       figure_align: H
-      # Captions carry the papers' own figure numbers.
-      preamble: \usepackage[labelformat=empty]{caption}
+      fncychap: ""
+      printindex: ""
+      fvset: \fvset{fontsize=\scriptsize}
+      fontpkg: |
+        \setmainfont{FreeSerif}
+        \setsansfont{FreeSans}
+        \setmonofont{DejaVu Sans Mono}[Scale=0.9]
+      preamble: |
+        \usepackage[labelformat=empty,font=small]{caption} % Captions carry the papers' numbers.
+        \usepackage{newunicodechar}\newunicodechar{✗}{\ensuremath{\times}}
+        \addto\captionsenglish{\renewcommand{\contentsname}{Contents}}
+        \DeclareRobustCommand{\_}{\textunderscore\allowbreak}
+        \newcolumntype{T}{L}\setlength{\tymin}{62pt} % Ragged table columns, none too narrow.
+        \renewenvironment{sphinxthebibliography}[1] % No second heading, and no numbers.
+          {\list{}{\leftmargin=2em \itemindent=-2em \usecounter{enumiv}\def\makelabel##1{}}}{\endlist}

@@ -24,10 +24,6 @@ parts:
     chapters:
       - file: book/synthesis
         title: Synthesis
-  - caption: Terms and sources
-    chapters:
-      - file: book/glossary
-      - file: book/bibliography
   - caption: Teaching
     chapters:
       - file: book/teaching/index
@@ -42,3 +38,7 @@ parts:
       - file: book/reference/performance
       - file: book/reference/audit
       - file: book/reference/contributing
+  - caption: Terms and sources
+    chapters:
+      - file: book/glossary
+      - file: book/bibliography # Last, because LaTeX puts the entries at the very end.

@@ -179,6 +179,9 @@ def test_latex_has_stills_the_gallery_and_a_linked_scoreboard(book):
     assert r"\caption{\sphinxstylestrong{Explorer.} One walk, 50\% < the next." in latex.replace(
         r"\textless{}", "<"
     )
+    assert "arange" not in latex and "subplots" in latex  # Only folded code is left out.
+    assert r"\chapter{Verdicts}" not in latex and r"\chapter{Random walks}" in latex
+    assert r"\label{\detokenize{book/walk:spread}}" in latex
     assert r"\tag{2}" in latex and r"\begin{split}" not in latex
     assert r"\label{\detokenize{book/walk:claim-walk-linear}}" in latex
     assert r"\hyperref[\detokenize{book/walk:claim-walk-linear}]" in latex

@@ -11,7 +11,7 @@ from tools.notebooks import ROOT
 NAME = "noise-in-ecology"
 INSTALL = """\
 On Debian or Ubuntu: sudo apt-get install latexmk texlive-xetex texlive-latex-extra \
-texlive-fonts-recommended tex-gyre fonts-freefont-otf fonts-dejavu
+texlive-fonts-recommended fonts-freefont-otf fonts-dejavu
 Elsewhere, install TeX Live, MacTeX or MiKTeX."""
 
 

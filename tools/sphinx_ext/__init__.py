@@ -15,6 +15,7 @@ PARTS = (
     "figures",
     "gallery",
     "offline",
+    "printing",
     "publishing",
     "scoreboard",
     "student_pack",

@@ -56,7 +56,10 @@ class FillCards(SphinxPostTransform):
         )
         link += nodes.inline(text=title.astext())
         title[:] = [nodes.strong("", "", link)]
-        card.insert(0, nodes.paragraph("", "", image.deepcopy(), classes=["gallery-picture"]))
+        picture = image.deepcopy()
+        if self.app.builder.format == "latex":
+            picture["width"] = "55%"
+        card.insert(0, nodes.paragraph("", "", picture, classes=["gallery-picture"]))
 
 
 def setup(app: Sphinx) -> None:

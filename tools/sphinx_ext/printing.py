@@ -1,0 +1,41 @@
+"""Adapt the book to paper: no folded code, the site's chapter numbers, and links to exercises."""
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx_exercise.nodes import exercise_enumerable_node
+
+
+def drop_folded_code(doctree: nodes.document) -> None:
+    for part in list(doctree.findall(nodes.container)):
+        if "cell_input" in part["classes"] and "tag_hide-input" in part.parent.get("classes", []):
+            part.parent.remove(part)
+
+
+def anchor_exercises(doctree: nodes.document, page: str) -> None:
+    """sphinx-exercise writes a LaTeX label that differs from the one that links point to."""
+    for exercise in list(doctree.findall(exercise_enumerable_node)):
+        label = rf"\phantomsection\label{{\detokenize{{{page}:{exercise['label']}}}}}"
+        exercise.parent.insert(
+            exercise.parent.index(exercise), nodes.raw("", label, format="latex")
+        )
+
+
+def make_preface(doctree: nodes.document) -> None:
+    """LaTeX would make a numbered chapter of each section of the opening page."""
+    page = doctree.next_node(nodes.section)
+    page.insert(1, nodes.raw("", r"\chapter*{Preface}\markboth{Preface}{Preface}", format="latex"))
+    for section in [child for child in page.children if isinstance(child, nodes.section)]:
+        title, *body = section.children
+        section.replace_self([nodes.rubric(text=title.astext()), *body])
+
+
+def adapt(app: Sphinx, doctree: nodes.document) -> None:
+    if app.builder.format == "latex":
+        drop_folded_code(doctree)
+        anchor_exercises(doctree, app.env.docname)
+        if app.env.docname == app.config.root_doc:
+            make_preface(doctree)
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("doctree-read", adapt, priority=700)
