@@ -45,7 +45,7 @@ def _keep_text_only(notebook: NotebookNode, stem: str) -> None:
     for cell in notebook.cells:
         if not cell.id.startswith(f"{stem}-"):  # Ids must be unique across the book.
             cell.id = f"{stem}-{cell.id}"[:64]
-        if "hide-input" in cell.metadata.get("tags", []):
+        if {"hide-input", "solution"} & set(cell.metadata.get("tags", [])):
             cell.metadata.update(notebooks.FOLDED)
         for output in cell.get("outputs", []):
             if "data" in output:

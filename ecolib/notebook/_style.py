@@ -2,13 +2,19 @@
 
 import matplotlib.pyplot as plt
 from IPython import get_ipython
-from IPython.display import Markdown, display
+from IPython.display import HTML, Markdown, display
 from matplotlib_inline.backend_inline import set_matplotlib_formats
 
 from ecolib._engine.display import display_mode
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 _PALETTE = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
+# jupyterlab-myst adds equation numbers that clash with the papers', and cannot find citations.
+_LAB_STYLE = """<style>
+.myst a[title="Link to this Equation"], .myst .cite-group:has([title="Citation Not Found"]) {
+  display: none;
+}
+</style>"""
 
 
 def use_book_style() -> None:
@@ -40,6 +46,7 @@ def use_book_style() -> None:
     # The layout is already tight, and cropping would draw every figure twice.
     set_matplotlib_formats("png", bbox_inches=None)
     if display_mode() == "live":
+        display(HTML(_LAB_STYLE))
         shell.events.register("post_run_cell", _show_caption)
 
 

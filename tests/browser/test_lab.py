@@ -11,5 +11,7 @@ NAMES = [path.relative_to(ROOT).with_suffix("").as_posix() for path in notebooks
 @pytest.mark.parametrize("name", NAMES)
 def test_a_slider_redraws_each_explorer(browser, site, path, name):
     with run_in_lab(browser, site / "_sources" / f"{name}.ipynb") as page:
+        assert page.locator(".myst .katex-display").count()
+        assert not page.locator("a[title='Link to this Equation']:visible").count()
         for explorer in page.locator(".explorer").all():
             assert next(slider_times(explorer), None), explorer.get_attribute("class")
