@@ -55,6 +55,14 @@ def inline(function: Function) -> Function:
     return _compile(function, forceinline=True)
 
 
+def stage(function: Function) -> Function:
+    """Compile a function that calls kernels as a part of its own caller.
+
+    numba optimises a function together with all that it calls, so each level adds to the wait.
+    """
+    return _compile(function, inline="always")
+
+
 def kernel(function: Function) -> Function:
     """Compile a loop over arrays that its caller has allocated.
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ecolib._engine.checks import Array
-from ecolib._engine.jit import inline, kernel, reduction
+from ecolib._engine.jit import inline, kernel, reduction, stage
 
 
 @kernel
@@ -61,7 +61,7 @@ def neighbour_differences(field: Array, columns: int, out: Array) -> None:
             )
 
 
-@kernel
+@stage
 def window_means(field: Array, columns: int, radius: int, out: Array, scratch: Array) -> None:
     """The mean over a square of side 2 × radius + 1 round each site; radius −1 means all sites.
 

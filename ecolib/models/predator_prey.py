@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from ecolib._engine import checks
 from ecolib._engine.checks import Array
 from ecolib._engine.fastmath import atan2, exp
-from ecolib._engine.jit import inline, kernel
+from ecolib._engine.jit import inline, kernel, stage
 from ecolib._engine.lattice import keep_state, neighbour_differences, total, window_means
 from ecolib._engine.noise import BATCH, fill_uniform, share_uniform
 from ecolib._engine.simulation import Simulation, aligned, require_finite
@@ -195,7 +195,7 @@ def _at_least_zero(density: float) -> float:
     return 0.0 if density < 0 else density
 
 
-@kernel
+@stage
 def _step(
     model: _Parameters,
     radius: int,

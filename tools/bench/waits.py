@@ -9,6 +9,8 @@ import threading
 import time
 from collections.abc import Iterator
 
+import numpy as np
+
 from ecolib import PredatorPrey, sweep
 from tools.bench.speed import WORKLOADS, timed
 
@@ -34,6 +36,17 @@ def _python(code: str, cache: str) -> str:
     return subprocess.check_output([sys.executable, "-c", code], env=environment, encoding="utf-8")
 
 
+def _cold_then_warm(code: str) -> list[float]:
+    """Seconds from starting Python to the result, with an empty cache and then a full one."""
+    code += "; import time; print(time.time())"
+    waited = []
+    with tempfile.TemporaryDirectory() as cache:
+        for _ in range(2):
+            start = time.time()
+            waited.append(float(_python(code, cache)) - start)
+    return waited
+
+
 def _interrupt_delay() -> float:
     threading.Timer(1, signal.raise_signal, [signal.SIGINT]).start()
     signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -55,7 +68,7 @@ def waits() -> Iterator[str]:
     for name, workload in WORKLOADS.items():
         model = type(workload.model)()
         code = _FIRST_RESULT.format(model)
-        with tempfile.TemporaryDirectory() as cache, tempfile.TemporaryDirectory() as other:
-            cold, warm = (timed(_python, code, cache)[0] for _ in range(2))
-            vectors = _python(code + _VECTOR_COUNT.format(type(model).__module__), other)
+        cold, warm = np.median([_cold_then_warm(code) for _ in range(3)], axis=0)
+        with tempfile.TemporaryDirectory() as cache:
+            vectors = _python(code + _VECTOR_COUNT.format(type(model).__module__), cache)
         yield f"| {name} | {cold:.1f} s | {warm:.1f} s | {', '.join(vectors.split())} |"
