@@ -2,10 +2,10 @@
 
 import re
 from functools import cache
+from importlib.metadata import distribution
 from urllib.parse import unquote, urlsplit
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
@@ -13,6 +13,8 @@ from tools.build import contents
 
 every_page = pytest.mark.parametrize("name", contents())
 
+# The package's own loader reads this file in the locale's encoding, and can fail on import.
+AXE = distribution("axe-playwright-python").locate_file("axe_playwright_python/axe.min.js")
 UNFOLD = """() => {
     document.querySelectorAll(".bd-article details").forEach((fold) => (fold.open = true));
     document.querySelectorAll(".toggle-hidden .admonition-title").forEach((fold) => fold.click());
@@ -43,13 +45,20 @@ def anchors(path):
 
 def serious_violations(page):
     options = {"resultTypes": ["violations"], "preload": False}
-    found = Axe().run(page, context=".bd-article", options=options).response["violations"]
+    page.evaluate(AXE.read_text(encoding="utf-8"))
+    found = page.evaluate("options => axe.run('.bd-article', options)", options)["violations"]
     return [
         (violation["id"], node["html"][:200], node["failureSummary"])
         for violation in found
         if violation["impact"] in ("serious", "critical")
         for node in violation["nodes"][:3]
     ]
+
+
+def test_the_accessibility_check_notices_faint_text(visit, site):
+    page = visit((site / "genindex.html").as_uri())
+    page.locator(".bd-article h1").evaluate("title => title.style.color = '#eee'")
+    assert "color-contrast" in [name for name, *_ in serious_violations(page)]
 
 
 @every_page
