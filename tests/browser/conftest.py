@@ -9,10 +9,13 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tools.explorer_times import find_chromium
+from tools.explorer_times import find_chromium, notebooks_with_explorers
 from tools.notebooks import ROOT
 
 PREVIEW = os.environ.get("ECOLIB_SITE")  # A folder that holds only some of the pages.
+EXPLORER_PAGES = [
+    path.relative_to(ROOT).with_suffix("").as_posix() for path in notebooks_with_explorers()
+]
 SETTLE = """async () => {
     await window.MathJax?.startup?.promise;
     await document.fonts.ready;

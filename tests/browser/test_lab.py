@@ -2,13 +2,11 @@
 
 import pytest
 
-from tools.explorer_times import notebooks_with_explorers, run_in_lab, slider_times
-from tools.notebooks import ROOT
-
-NAMES = [path.relative_to(ROOT).with_suffix("").as_posix() for path in notebooks_with_explorers()]
+from tests.browser.conftest import EXPLORER_PAGES
+from tools.explorer_times import run_in_lab, slider_times
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", EXPLORER_PAGES)
 def test_a_slider_redraws_each_explorer(browser, site, path, name):
     with run_in_lab(browser, site / "_sources" / f"{name}.ipynb") as page:
         assert page.locator(".myst .katex-display").count()

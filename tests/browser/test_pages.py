@@ -9,6 +9,7 @@ import pytest
 from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
+from tests.browser.conftest import EXPLORER_PAGES
 from tools.build import contents
 
 every_page = pytest.mark.parametrize("name", contents())
@@ -114,10 +115,9 @@ def test_from_disk_on_a_phone_in_the_dark_theme(visit, path):
     assert page.locator(".bd-article").evaluate("text => text.scrollWidth <= text.clientWidth + 1")
 
 
-@every_page
+@pytest.mark.parametrize("name", EXPLORER_PAGES)
 def test_every_slider_changes_its_picture(visit, path):
-    if not parse(path).select("figure.explorer"):
-        pytest.skip("no explorer on this page")
+    assert parse(path).select("figure.explorer")
     page = visit(path.as_uri())
     page.evaluate(UNFOLD)
     for explorer in page.locator("figure.explorer").all():
