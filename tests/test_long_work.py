@@ -10,7 +10,7 @@ import nbformat
 import numba
 import pytest
 
-from ecolib import PredatorPrey, TwoPatchDispersal, sweep
+from ecolib import PredatorPrey, ResourceBudget, TwoPatchDispersal, sweep
 from ecolib._engine import program, team
 from tests.process import run_python
 from tools import notebooks
@@ -92,6 +92,18 @@ def test_a_bar_shows_only_where_a_person_watches(mode, stream, shown, monkeypatc
     assert "simulate" not in sys.stderr.getvalue()
     TwoPatchDispersal().simulate(10, seed=1)
     assert ("simulate:" in sys.stderr.getvalue()) == shown
+
+
+def test_a_run_of_several_passes_keeps_its_bar_and_one_team(monkeypatch):
+    monkeypatch.setenv("ECOLIB_DISPLAY", "live")
+    monkeypatch.setattr(team, "PROGRESS_DELAY", 0)
+    monkeypatch.setattr(sys, "stderr", Terminal())
+    teams = []
+    monkeypatch.setattr(team.Team, "__enter__", lambda self: teams.append(self) or self)
+    ResourceBudget(trees=10).simulate(10, seed=1, burn_in=10)
+    assert "simulate:" in sys.stderr.getvalue()
+    assert len(teams) == 1
+    assert team.serving_team.get() is None
 
 
 def test_a_bar_shows_in_a_live_notebook():

@@ -2,9 +2,8 @@
 
 import copy
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import CancelledError
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,7 @@ from ecolib._engine.checks import Array
 from ecolib._engine.plan import LatticePlan, Plan
 from ecolib._engine.program import runner
 from ecolib._engine.records import Record
-from ecolib._engine.team import Team, finish, serving_team, thread_count
+from ecolib._engine.team import Team, finish, team_at_hand, thread_count
 
 UPDATES_PER_SPAN = 2_000_000  # Some tens of milliseconds, so that Ctrl-C is seen in time.
 OVERHEAD_PER_STEP = 4  # The fixed cost of a step, counted in updates.
@@ -47,19 +46,6 @@ class Simulation:
         self.sites = math.prod(model._grid or ())
         self.final = np.empty(0)
         self.state: dict[str, Array] = {}  # Each row is (replicates, sites).
-        self._team = serving_team.get()
-
-    @contextmanager
-    def threads(self) -> Iterator[Team]:
-        """The run's threads. A run of several passes holds them, as they are slow to start."""
-        if self._team:
-            yield self._team
-            return
-        with Team() as self._team:
-            try:
-                yield self._team
-            finally:
-                self._team = None
 
     def kept(self, keep_every: int | None, *names: str) -> Record:
         """The record that ``keep_every`` asks for: by default, of the whole state."""
@@ -160,7 +146,7 @@ class Simulation:
                 self.state[name][first : first + count] = plan.view(work, name)[:count]
 
         blocks = range(0, self.replicates, program.lanes)
-        with self.threads() as team:
+        with team_at_hand() as team:
             _share_out(team, run_block, blocks, sum(stop - start for _, start, stop in stretches))
         return {
             key: out[offset : offset + math.prod(shape)].reshape(shape)

@@ -3,7 +3,7 @@
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
@@ -19,8 +19,9 @@ PROGRESS_DELAY = 1.0  # Seconds; quicker work shows no bar.
 class Team:
     """A pool of threads for kernels. All the runs of one sweep share it."""
 
-    def __init__(self, threads: int | None = None) -> None:
+    def __init__(self, threads: int | None = None, *, shows_runs: bool = False) -> None:
         self.threads = threads or thread_count()
+        self.shows_runs = shows_runs  # Whether each run has a progress bar; a sweep has its own.
         self.pool = ThreadPoolExecutor(self.threads, thread_name_prefix="ecolib")
         self.stopped = threading.Event()
 
@@ -34,7 +35,7 @@ class Team:
 
     @contextmanager
     def serving(self) -> Iterator[None]:
-        """Make the runs started by this thread use this team, and show no bar of their own."""
+        """Make the runs started by this thread use this team."""
         token = serving_team.set(self)
         try:
             yield
@@ -45,6 +46,16 @@ class Team:
 serving_team: ContextVar[Team | None] = ContextVar("serving_team", default=None)
 
 
+@contextmanager
+def team_at_hand() -> Iterator[Team]:
+    """The team that serves this thread, or else a new one that does so meanwhile."""
+    if team := serving_team.get():
+        yield team
+        return
+    with Team(shows_runs=True) as team, team.serving():
+        yield team
+
+
 def thread_count() -> int:
     """The threads that a run started here would get."""
     team = serving_team.get()
@@ -53,7 +64,8 @@ def thread_count() -> int:
 
 def _progress_stream() -> Any:
     """Where a person would see a progress bar, or None if nobody is watching."""
-    if display_mode() != "live" or serving_team.get() is not None:
+    team = serving_team.get()
+    if display_mode() != "live" or (team and not team.shows_runs):
         return None
     if type(sys.stdout).__module__.startswith("ipykernel"):
         return sys.stdout  # A notebook paints standard error red.
@@ -73,7 +85,7 @@ def finish(futures: Iterable[Future], fraction_done: Callable[[], float], label:
     try:
         while pending:
             # The timeout lets Ctrl-C through on Windows, and keeps the bar moving.
-            done, pending = wait(pending, timeout=0.1, return_when=FIRST_COMPLETED)
+            done, pending = wait(pending, timeout=0.1, return_when=FIRST_EXCEPTION)
             for future in done:
                 future.result()
             if bar is not None:

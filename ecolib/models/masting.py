@@ -15,6 +15,7 @@ from ecolib._engine.model import released_rule
 from ecolib._engine.plan import Plan
 from ecolib._engine.records import Record
 from ecolib._engine.simulation import Simulation
+from ecolib._engine.team import team_at_hand
 
 __all__ = ["MastingRun", "ResourceBudget", "flowering", "fruit_per_flower", "next_reserve"]
 
@@ -177,8 +178,8 @@ class ResourceBudget(Lattice):
         first, last = simulation.first_recorded, simulation.first_recorded + simulation.steps
 
         simulation.begin()
-        with simulation.threads():
-            if first > simulation.elapsed:
+        with team_at_hand():  # Threads are slow to start, so the three passes share them.
+            if first > simulation.elapsed:  # The replay keeps no tallies, so it suits a burn-in.
                 simulation.advance(replay, simulation.elapsed, first)
             after_burn_in = simulation.final.copy()
             simulation.state["_squares"] = np.zeros_like(after_burn_in)
