@@ -110,7 +110,8 @@ class Lattice(Discrete):
     ) -> Any:
         """Return each variable's mean over sites, ``final`` and ``states``.
 
-        ``states`` is (replicates, kept, variables, rows, columns), and ``final`` lacks the second.
+        A mean is (replicates, steps), ``final`` is (replicates, variables, rows, columns), and
+        ``states`` is (replicates, kept, variables, rows, columns).
         """
         simulation = self._simulation(steps, seed, replicates, burn_in, initial, elapsed)
         kept = simulation.kept(keep_every)
