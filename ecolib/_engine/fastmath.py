@@ -106,6 +106,33 @@ def _wrapping_multiply(typing_context: Any, a: Any, b: Any) -> Any:
     return types.int64(types.int64, types.int64), lambda _, builder, __, x: builder.mul(*x)
 
 
+def _contractible_multiply(typing_context: Any, a: Any, b: Any) -> Any:
+    signature = types.float64(types.float64, types.float64)
+    return signature, lambda _, builder, __, x: builder.fmul(*x, flags=["contract"])
+
+
+def _expect_false(typing_context: Any, condition: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        bit = ir.IntType(1)
+        kind = ir.FunctionType(bit, [bit, bit])
+        expect = builder.module.declare_intrinsic("llvm.expect", [bit], kind)
+        return builder.call(expect, [*arguments, bit(0)])
+
+    return types.boolean(types.boolean), generate
+
+
+@lowered(_expect_false)
+def rarely(condition: bool) -> bool:
+    """The condition itself. A lone replicate then goes on without waiting for the test."""
+    return condition
+
+
+@lowered(_contractible_multiply)
+def term(a: float, b: float) -> float:
+    """a × b, which a loop's total may take in with one fused multiply-add."""
+    return a * b
+
+
 @lowered(_fma)
 def fused(a: float, b: float, c: float) -> float:
     return a * b + c
@@ -140,15 +167,21 @@ def product(a: int, b: int) -> int:
 
 def exp(x: float) -> float:
     """e**x for any float."""
-    x = -746.0 if x < -746.0 else x  # Written so that NaN passes through.
-    x = 710.0 if x > 710.0 else x
+    x = -746.0 if rarely(x < -746.0) else x  # Written so that NaN passes through.
+    x = 710.0 if rarely(x > 710.0) else x
     shifted = fused(x, _LOG2_E, _ROUNDER + 2 * _BIAS)
     doublings = shifted - (_ROUNDER + 2 * _BIAS)
     rest = fused(doublings, -_LN2_LOW, fused(doublings, -_LN2_HIGH, x))
     # Two factors, because 2**doublings alone leaves the range before the result does.
     half = shifted_right(bits_of(shifted), 1)
     first, second = from_bits(half << 52), from_bits((bits_of(shifted) - half) << 52)
-    return _polynomial(rest, _EXP_SERIES) * first * second
+    # A map's next step waits on this sum, so it is four operations deep where _polynomial is six.
+    c, square = _EXP_SERIES, rest * rest
+    low = fused(fused(c[3], rest, c[2]), square, rest)
+    middle = fused(fused(c[7], rest, c[6]), square, fused(c[5], rest, c[4]))
+    high = fused(fused(c[11], rest, c[10]), square, fused(c[9], rest, c[8]))
+    fourth = square * square
+    return fused(fused(high, fourth, middle), fourth * first, fused(low, first, first)) * second
 
 
 def log_of_positive(x: float) -> float:

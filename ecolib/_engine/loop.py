@@ -29,7 +29,7 @@ class Loop(NamedTuple):
     Its integers are the count of elements, the chunk's length, whether chunks are steps, where
     each number is, and then the offset and stride of each row: those read, then those written.
     The last ``sums`` results are added to their rows or, with ``totals``, to their first elements.
-    ``carried`` is for one replicate going through time: for each argument that is the step
+    ``fed_back`` is for one replicate going through time: for each argument that is the step
     before's result, which result that is. The value then stays in a register.
     """
 
@@ -38,7 +38,7 @@ class Loop(NamedTuple):
     results: int
     sums: int
     totals: bool
-    carried: tuple[tuple[int, int], ...] = ()
+    fed_back: tuple[tuple[int, int], ...] = ()
 
 
 def interpret(loop: Loop, model: Any, work: Array, given: list[int], step: int, stop: int) -> int:
@@ -136,11 +136,11 @@ def _emit(
         if loop.totals
     }
 
-    carried = {
+    registers = {
         k: cgutils.alloca_once_value(
             builder, builder.load(builder.gep(work, [rows[result - loop.results][0]]))
         )
-        for k, result in loop.carried
+        for k, result in loop.fed_back
     }
 
     def element(chunk: Any, starts: list, i: Any) -> None:
@@ -150,35 +150,38 @@ def _emit(
             marked(builder.load(next(places))) if kind == "row" else fixed.get(k, known.get(kind))
             for k, kind in enumerate(loop.kinds)
         ]
-        for k, register in carried.items():
+        for k, register in registers.items():
             values[k] = builder.load(register)
         results = jit.call(context, builder, rule, signature, values)
-        for k, result in loop.carried:
-            builder.store(builder.extract_value(results, result), carried[k])
+        for k, result in loop.fed_back:
+            builder.store(builder.extract_value(results, result), registers[k])
         for k, place in enumerate(places):
             value = builder.extract_value(results, k)
             if k in totals:
-                total = builder.fadd(builder.load(totals[k]), value, flags=["reassoc"])
+                total = builder.fadd(builder.load(totals[k]), value, flags=["reassoc", "contract"])
                 builder.store(total, totals[k])
                 continue
             if k >= loop.results - loop.sums:
                 value = builder.fadd(marked(builder.load(place)), value)
             marked(builder.store(value, place))
 
-    with cgutils.for_range(builder, chunks) as outer:
-        chunk = outer.index
-        starts = [builder.gep(work, [builder.add(at, builder.mul(chunk, by))]) for at, by in rows]
+    def in_vectors(chunk: Any, starts: list) -> None:
         size = least(length, builder.sub(count, builder.mul(chunk, length)))
         whole = builder.and_(size, _INTEGER(-UNROLLED))
         at_once = _VECTORS_AT_ONCE // 2 if totals else _VECTORS_AT_ONCE  # Totals need registers.
-        stretches = [(_INTEGER(0), whole, at_once), (whole, size, 1)]
-        if carried:
-            element(chunk, starts, _INTEGER(0))
-        for first, last, vectors in () if carried else stretches:
+        for first, last, vectors in ((_INTEGER(0), whole, at_once), (whole, size, 1)):
             with cgutils.for_range(builder, last, start=first) as inner:
                 element(chunk, starts, inner.index)
                 body = builder.block
             body.terminator.set_metadata("llvm.loop", _hints(builder.module, independent, vectors))
+
+    with cgutils.for_range(builder, chunks) as outer:
+        chunk = outer.index
+        starts = [builder.gep(work, [builder.add(at, builder.mul(chunk, by))]) for at, by in rows]
+        if loop.fed_back:
+            element(chunk, starts, _INTEGER(0))
+        else:
+            in_vectors(chunk, starts)
     for k, total in totals.items():
         place = builder.gep(work, [rows[k - loop.results][0]])
         builder.store(builder.fadd(builder.load(place), builder.load(total)), place)

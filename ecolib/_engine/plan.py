@@ -104,7 +104,7 @@ class Plan:
 
     def _alarm(self, results: list[str]) -> str:
         """An expression that is 0 while the variables are finite, and NaN otherwise."""
-        alarm = f"{results[0]} * 0.0"
+        alarm = f"term({results[0]}, 0.0)"
         for result in results[1 : len(self.model._variables)]:
             alarm = f"fused({result}, 0.0, {alarm})"
         return alarm

@@ -106,12 +106,12 @@ class Program:
         leading = rule.__code__.co_varnames[: rule.__code__.co_argcount - len(operands)]
         kinds = (*leading, *("row" if isinstance(o, Row) else "number" for o in operands))
         reads = enumerate(operands if timed and chunk == 1 else (), len(leading))
-        carried = tuple(
+        fed_back = tuple(
             (k, results.index(row))
             for k, row in reads
             if isinstance(row, Row) and row.shared and row in results
         )
-        shape = loop.Loop(rule, kinds, len(results), sums, not self.model._has_lanes, carried)
+        shape = loop.Loop(rule, kinds, len(results), sums, not self.model._has_lanes, fed_back)
         given = [count, chunk, int(timed)]
         taken = snapshot(rule)
         reached = (

@@ -13,7 +13,7 @@ from numba import types
 
 from ecolib._engine import jit
 from ecolib._engine.errors import RuleError, located
-from ecolib._engine.fastmath import fused
+from ecolib._engine.fastmath import fused, term
 from ecolib._engine.model_type import declared
 from ecolib._engine.snapshot import digest_of, snapshot
 
@@ -138,7 +138,7 @@ class Body:
 
 @functools.lru_cache(maxsize=1024)
 def _defined(source: str, checks: tuple) -> Callable[..., tuple]:
-    scope = {"__name__": __name__, "fused": fused}
+    scope = {"__name__": __name__, "fused": fused, "term": term}
     scope |= {f"check{i}": _counter(*check) for i, check in enumerate(checks)}
     exec(compile(source, "<loop>", "exec"), scope)
     return scope["body"]  # type: ignore[return-value]

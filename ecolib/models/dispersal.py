@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ecolib._bases.map import Map
 from ecolib._engine import checks
 from ecolib._engine.checks import Array, Pair
+from ecolib._engine.fastmath import rarely
 from ecolib._engine.model import released_rule
 
 __all__ = ["DispersalRun", "TwoPatchDispersal", "disperse", "fitness"]
@@ -80,7 +81,7 @@ class TwoPatchDispersal(Map):
 
     def fitness(self, total: float, growth: float, capacity: float) -> float:
         """W: offspring per individual, in a patch that holds ``total`` of both clones."""
-        return np.exp(growth * (1 - total / capacity))
+        return np.exp(growth - growth / capacity * total)  # r(1 − N/K), in a form that runs faster.
 
     def disperse(
         self, born_here: float, born_there: float, dispersal: float, survival: float
@@ -171,7 +172,7 @@ def _if_positive(capacity: float) -> float:
 
 def _unless_lost(density: float) -> float:
     """Below this a dying clone would stall in slow subnormal numbers."""
-    return 0.0 if density < 1e-300 else density
+    return 0.0 if rarely(density < 1e-300) else density
 
 
 fitness = released_rule(TwoPatchDispersal.fitness, takes_model=False)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ecolib._bases.map import Lattice
 from ecolib._engine import checks
 from ecolib._engine.checks import Array
-from ecolib._engine.fastmath import fused
+from ecolib._engine.fastmath import fused, term
 from ecolib._engine.model import released_rule
 from ecolib._engine.plan import Plan
 from ecolib._engine.records import Record
@@ -138,7 +138,7 @@ class ResourceBudget(Lattice):
         return step, fused(share, surprise, _average), squares
 
     def _weighted(self, flowering: float, _weight: float) -> float:
-        return _weight * flowering
+        return term(_weight, flowering)
 
     def _score(self, fruit: float, _weighted_mean: float) -> float:
         return fruit * _weighted_mean * self.trees
