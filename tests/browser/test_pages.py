@@ -47,6 +47,8 @@ def anchors(path):
 def serious_violations(page):
     options = {"resultTypes": ["violations"], "preload": False}
     page.evaluate(AXE.read_text(encoding="utf-8"))
+    # An unfolded cell fades in, and is faint meanwhile.
+    page.evaluate("document.getAnimations().forEach((fade) => fade.finish())")
     found = page.evaluate("options => axe.run('.bd-article', options)", options)["violations"]
     return [
         (violation["id"], node["html"][:200], node["failureSummary"])
