@@ -29,20 +29,21 @@ class Outline:
 def outline(model: Any, wanted: set[str], snapshot: Callable[[Any], Snapshot]) -> Outline:
     """Follow the attributes that a rule reads through the model's methods."""
     found, wanted, inner = Outline(), set(wanted), {}
-    waiting = sorted(wanted)
-    for name in waiting:
+    seen: set[str] = set()
+    while wanted - seen:
+        name = min(wanted - seen)
+        seen.add(name)
         value = vars(model)[name] if name in vars(model) else declared(type(model), name)
         function = getattr(value, "fget", getattr(value, "__func__", value))
         if inspect.isfunction(function):
             method = snapshot(function)
             found.methods[name] = type(value), method
             found.ours &= method.ours
-            waiting += sorted(method.attributes - wanted)
             wanted |= method.attributes
         else:
             inner[name] = value
     for name, value in sorted(inner.items()):
-        if isinstance(value, float | numbers.Real):  # The first is much the quicker test.
+        if isinstance(value, numbers.Real):
             found.members[name], found.numbers[name] = None, float(value)
         elif isinstance(value, tuple | list) and all(isinstance(v, numbers.Real) for v in value):
             found.members[name] = len(value)
