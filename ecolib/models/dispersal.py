@@ -81,7 +81,8 @@ class TwoPatchDispersal(Map):
 
     def fitness(self, total: float, growth: float, capacity: float) -> float:
         """W: offspring per individual, in a patch that holds ``total`` of both clones."""
-        return np.exp(growth - growth / capacity * total)  # r(1 − N/K), in a form that runs faster.
+        # r(1 − N/K) multiplied out, which runs faster.
+        return np.exp(growth - growth / capacity * total)
 
     def disperse(
         self, born_here: float, born_there: float, dispersal: float, survival: float
